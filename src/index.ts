@@ -40,4 +40,5 @@ export { IntegrationError } from './integrator/solution.js';
 export { OrbitError } from './orbits/failure.js';
 export { BoundaryError, type Iterate } from './problems/boundary/failure.js';
 export { ArithmeticError, InputError, ModelError, TaylorjetError } from './support/errors.js';
+export type { Note } from './support/notes.js';
 export type { Position } from './support/place.js';

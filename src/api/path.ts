@@ -3,6 +3,8 @@ import { isReal, type Arithmetic, type RealArithmetic } from '../arithmetic/arit
 import { complex, isComplex, type Complex, type ComplexArithmetic } from '../arithmetic/complex.js';
 import * as Q from '../arithmetic/exact.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
+import { readGivens } from '../integrator/givens.js';
+import { startNotes } from '../integrator/start-notes.js';
 import type { Run } from '../integrator/run.js';
 import { complexExact, looksComplex, type ComplexNumeric } from '../model/complex-constant.js';
 import { refuseKinds } from '../model/kinds.js';
@@ -53,6 +55,7 @@ export function beginPath(model: Model, given: SolveOptions<unknown>): Run<Compl
   const start = aside ? complexExact(from, 'the start time', arithmetic.real) : { re: plan.problem.start, im: Q.ZERO };
   const corners = path.map((corner, k) => complexExact(corner, `corner ${k + 1} of the path`, arithmetic.real));
   const run = new PathRun(plan, [start, ...corners], options as ConstructorParameters<typeof PathRun>[2]);
+  run.notes = startNotes(model, readGivens(model, options, arithmetic));
   run.begin();
   return run;
 }

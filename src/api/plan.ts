@@ -8,6 +8,7 @@ import { problemOf } from '../integrator/problem.js';
 import { plainView, Run, type Plan } from '../integrator/run.js';
 import { readDirections, sensitivityView } from '../integrator/sensitivity.js';
 import { readSettings, widenSettings } from '../integrator/settings.js';
+import { startNotes } from '../integrator/start-notes.js';
 import { variationOf } from '../integrator/variational.js';
 import { isComplex } from '../arithmetic/complex.js';
 import * as Q from '../arithmetic/exact.js';
@@ -57,6 +58,12 @@ export function planProblem<T>(model: Model, options: SolveOptions<T>): Plan<T> 
 
 /** The run of a model, not yet begun. */
 export function planRun<T>(model: Model, options: SolveOptions<T>): Run<T> {
+  const run = runOfKind(model, options);
+  run.notes = startNotes(model, readGivens(model, options, arithmeticOf(options)));
+  return run;
+}
+
+function runOfKind<T>(model: Model, options: SolveOptions<T>): Run<T> {
   const arithmetic = arithmeticOf(options);
   if (kindsOf(model).has('boundary conditions')) {
     refuseKinds(model, 'the solver for boundary conditions', ['constraints', 'delays']);

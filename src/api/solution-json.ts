@@ -38,5 +38,6 @@ export function solutionJson<T>(A: Arithmetic<T>, solution: Solution<T>): Record
     samples: solution.samples.map(sample),
     events: solution.events.map((event) => ({ name: event.name, ...sample(event) })),
     invariants: mapValues(solution.invariants, ({ initial, drift }) => values({ initial, drift })),
+    notes: solution.notes,
   };
 }

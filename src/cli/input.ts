@@ -6,6 +6,7 @@ import { decodeText } from '../support/decode.js';
 import { InputError } from '../support/errors.js';
 import { fileError } from '../support/file-error.js';
 import { LIMITS } from '../support/limits.js';
+import { writeNotes } from './output.js';
 
 /** The name under which messages cite a file; `-` is standard input. */
 export function nameOf(path: string): string {
@@ -41,6 +42,6 @@ export async function readModelText(path: string): Promise<string> {
 /** Reads a model, and tells the user what its file asked for and does not get. */
 export async function readModel(path: string): Promise<Model> {
   const parsed = model(await readModelText(path), { file: nameOf(path) });
-  for (const note of parsed.notes ?? []) console.error(`note: ${note}`);
+  writeNotes(parsed.textNotes ?? []);
   return parsed;
 }

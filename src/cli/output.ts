@@ -2,6 +2,7 @@
 import { jsonNumber } from '../api/solution-json.js';
 import type { Arithmetic } from '../arithmetic/arithmetic.js';
 import { isComplex } from '../arithmetic/complex.js';
+import type { Note } from '../support/notes.js';
 
 /** Lines are written in batches of this many, so that no string grows too long. */
 const BATCH = 2000;
@@ -10,6 +11,13 @@ const SHOWN = 24;
 
 export function writeLines(lines: readonly string[]): void {
   for (let i = 0; i < lines.length; i += BATCH) process.stdout.write(`${lines.slice(i, i + BATCH).join('\n')}\n`);
+}
+
+const written = new Set<string>();
+
+/** Notes go to standard error, each once. So one that is known early may be written then, and again with its result. */
+export function writeNotes(notes: readonly Note[]): void {
+  for (const { message } of notes) if (written.size < written.add(message).size) console.error(`note: ${message}`);
 }
 
 /** Each key on its own line, and each entry of a list of objects too. */

@@ -2,6 +2,7 @@ import * as Q from '../arithmetic/exact.js';
 import type { Numeric } from '../arithmetic/numeric.js';
 import type { Point } from '../jet/kernel.js';
 import { ArithmeticError, InputError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { checkFlag, checkCallback } from '../support/options.js';
 import { byName } from '../support/records.js';
 import type { Constants } from './constants.js';
@@ -97,6 +98,8 @@ export class Run<T> implements Observer<T> {
   /** If there is one, it is shown every step. */
   singularities: SingularityMap<T> | undefined;
 
+  /** Those that are known before the run, to which the flow adds its own. */
+  notes: readonly Note[] = [];
   private begun = false;
   /** What callbacks have thrown in the present step. */
   private readonly thrown: unknown[] = [];
@@ -236,6 +239,7 @@ export class Run<T> implements Observer<T> {
       samples,
       events,
       invariants: byName(this.begun ? problem.model.invariants.map(({ name }) => name) : [], flow.drift.report()),
+      notes: [...this.notes],
       ...(stoppedBy === undefined ? {} : { stoppedBy }),
       ...(this.singularities && { singularities: this.singularities.list() }),
       ...(dense && { knots: [first, ...pieces.map((piece) => piece.end)].map((t) => flow.arithmetic.fromExact(t)) }),

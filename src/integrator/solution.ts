@@ -1,5 +1,6 @@
 import type { Numeric } from '../arithmetic/numeric.js';
 import { TaylorjetError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import type { Invariant } from './drift.js';
 import type { Singularity } from './singularities/nearest.js';
 
@@ -42,6 +43,8 @@ export interface Solution<T> extends Sample<T> {
   readonly samples: Sample<T>[];
   readonly events: EventRecord<T>[];
   readonly invariants: Record<string, Invariant<T>>;
+  /** What the user must know about this result. A sound, ordinary run has none. */
+  readonly notes: Note[];
   /** The event that ended the run, if one did. */
   readonly stoppedBy?: string;
   /** With the option `singularities`: those that were nearest to some point of the run. */

@@ -192,7 +192,8 @@ export function assemble(scope: Scope): Model {
     unknowns: unknowns.map(({ name }) => name),
     places,
     defaults: controls.defaults,
-    notes: controls.notes,
+    textNotes: controls.notes,
+    notes: controls.notes.map(({ message }) => message),
   };
   refuseMisspeltConditions(scope, model);
   return model;

@@ -1,5 +1,6 @@
 /** The statements of `taylor` that say how to run, as opposed to what the equations are. */
 import { ModelError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { cite, type Place } from '../support/place.js';
 import { didYouMean } from '../support/suggest.js';
 import { constantSign } from './constant-value.js';
@@ -45,7 +46,7 @@ const MAX_NOTES = 20;
 export interface Controls {
   readonly start?: Expression;
   readonly defaults?: Defaults;
-  readonly notes: string[];
+  readonly notes: Note[];
 }
 
 function controlOf(scope: Scope, declared: Declared<'definition'>): Control | undefined {
@@ -70,9 +71,9 @@ export function sectionDirection(scope: Scope): ModelEvent['direction'] {
 
 /** Reads the controls, and adds to `initial` the start values that come as a list or as jets. */
 export function controlsOf(scope: Scope, variables: readonly string[], initial: Map<string, Given>): Controls {
-  const notes: string[] = [];
+  const notes: Note[] = [];
   const note = (place: Place, text: string): void => {
-    if (notes.length < MAX_NOTES) notes.push(`${cite(place)}: ${text}`);
+    if (notes.length < MAX_NOTES) notes.push({ code: 'skipped', message: `${cite(place)}: ${text}` });
   };
   const values: Partial<Record<keyof Defaults | 'start', Expression>> = {};
   for (const declared of scope.declarations.all('definition')) {

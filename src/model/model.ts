@@ -1,3 +1,4 @@
+import type { Note } from '../support/notes.js';
 import type { Place } from '../support/place.js';
 import type { Expression } from './expression.js';
 
@@ -96,6 +97,8 @@ export interface Model {
   readonly defaults?: Defaults;
   /** @internal */
   readonly grid?: GridLayout;
-  /** What the text asked for and does not get, as sentences for the user. */
+  /** @internal What the user must know about how the text was read. Every result of the model carries these. */
+  readonly textNotes?: readonly Note[];
+  /** The messages of the notes on the text. */
   readonly notes?: readonly string[];
 }

@@ -14,7 +14,7 @@ import type { CheckpointFile, CheckpointFlags } from '../checkpoint-file.js';
 import { checkComplexFlags, plotOfMap, type ComplexFlags } from '../complex-flags.js';
 import { addSharedFlags, list, startFrom, type Format, type SharedFlags } from '../flags.js';
 import { readModel } from '../input.js';
-import { csvLine, writeCsv, writeFailure, writeJson, writeLines, writeTables } from '../output.js';
+import { csvLine, writeCsv, writeFailure, writeJson, writeLines, writeNotes, writeTables } from '../output.js';
 import { addAxesFlags, addPlotFlag, plotOfRun, plotsSteps, type PlotFlags, type RunPlot } from '../plot.js';
 import { stiffnessAdvice } from '../advice.js';
 import { drive, type Work } from '../progress.js';
@@ -100,6 +100,7 @@ function reportFailure(
   csv: (partial: Solution<unknown>) => void,
 ): void {
   const { code, message, partial } = error;
+  writeNotes(partial.notes);
   if (format === 'json') writeJson({ error: { code, message }, partial: solutionJson(A, partial) });
   else if (format === 'csv') csv(partial);
   else writeTables(...outputTables(A, partial));
@@ -143,6 +144,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     if (resumable) checkpoint = new (await import('../checkpoint-file.js')).CheckpointFile(flags, model, options);
     const run = beginSolve(model, options);
     checkpoint?.attach(run);
+    writeNotes(run.notes);
     plot = await (flags.singularities ? plotOfMap(flags) : plotOfRun(run, model, flags));
     const advise = stiffnessAdvice(run);
     const done = await drive(
@@ -155,6 +157,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     );
     const saved = checkpoint?.save();
     const solution = run.solution();
+    writeNotes(solution.notes);
     if (!done) console.error(`Interrupted at t = ${A.format(solution.t)}. The output is as far as the run went.`);
     if (!done && saved) console.error(`The same command goes on from ${flags.checkpoint}.`);
     if (format === 'json') writeJson({ interrupted: done ? undefined : true, ...solutionJson(A, solution) });
