@@ -32,7 +32,7 @@ export { enclose, type EncloseOptions } from './api/enclose.js';
 export { periodic, type PeriodicOptions } from './api/periodic.js';
 export { intervalNewton, krawczyk, type ZeroOptions } from './api/zeros.js';
 export type { Box, EnclosedEvent, EnclosedSample, EnclosedStep, Enclosure } from './enclosure/run/result.js';
-export type { IntervalMap, ZeroTest } from './enclosure/zeros.js';
+export type { IntervalMap, ZeroTest } from './arithmetic/interval/zeros.js';
 export type { PeriodicOrbit, ProvedOrbit } from './orbits/result.js';
 
 export { EnclosureError } from './enclosure/run/result.js';

@@ -1,6 +1,6 @@
 import { interval, type Interval, type IntervalArithmetic } from '../arithmetic/interval/interval.js';
 import type { Numeric } from '../arithmetic/numeric.js';
-import { KRAWCZYK, NEWTON, testZero, type IntervalMap, type ZeroTest } from '../enclosure/zeros.js';
+import { KRAWCZYK, NEWTON, testZero, type IntervalMap, type ZeroTest } from '../arithmetic/interval/zeros.js';
 import { InputError } from '../support/errors.js';
 import { checkOptionNames } from '../support/options.js';
 import { endsOf, type EncloseOptions } from './enclose.js';

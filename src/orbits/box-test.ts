@@ -10,7 +10,7 @@ import type { Bounds } from '../enclosure/numbers/bounds.js';
 import { MeanValue } from '../enclosure/set/mean-value.js';
 import { named, rangesOver } from '../enclosure/setup/ranges.js';
 import { QUICK_BITS, workingBits } from '../enclosure/step/solver.js';
-import { KRAWCZYK, testOnce } from '../enclosure/zeros.js';
+import { KRAWCZYK, testOnce } from '../arithmetic/interval/zeros.js';
 import type { Expression } from '../model/expression.js';
 import { jacobianOf, nodeOf, periodIndex, residualOf, type Derivatives } from './equations.js';
 import { ROUGH } from './problem.js';

@@ -3,7 +3,7 @@ import { bigfloat } from '../arithmetic/bigfloat-arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
 import { qr, transpose } from '../arithmetic/matrix.js';
 import { substitute } from '../enclosure/events/surface.js';
-import { ifDefined, named } from '../enclosure/setup/ranges.js';
+import { named } from '../enclosure/setup/ranges.js';
 import { approximate, paramValues, startValues, type Givens } from '../integrator/givens.js';
 import { constantsOf } from '../integrator/problem.js';
 import { sizeOf } from '../integrator/sizes.js';
@@ -14,7 +14,7 @@ import { USES, usesOf } from '../model/graph.js';
 import { refuseKinds } from '../model/kinds.js';
 import type { Model, NamedExpression } from '../model/model.js';
 import { cached } from '../support/cached.js';
-import { InputError, ModelError } from '../support/errors.js';
+import { ifDefined, InputError, ModelError } from '../support/errors.js';
 import { forcingOf, type Forcing } from './forcing.js';
 import type { Section } from './section.js';
 

@@ -1,13 +1,12 @@
 import type { BigFloat } from '../arithmetic/big-float.js';
 import * as Q from '../arithmetic/exact.js';
 import type { Matrix } from '../arithmetic/matrix.js';
-import { ifDefined } from '../enclosure/setup/ranges.js';
 import { sizeOf } from '../integrator/sizes.js';
 import { difference } from '../model/algebra.js';
 import type { Expression } from '../model/expression.js';
 import type { Linearisation } from '../problems/newton.js';
 import { SparseFactors } from '../problems/sparse.js';
-import { ArithmeticError } from '../support/errors.js';
+import { ifDefined, ArithmeticError } from '../support/errors.js';
 import type { Arcs, State } from './arcs.js';
 import { jacobianOf, nodeOf, periodIndex, residualOf, type Layout } from './equations.js';
 import { ROUGH, type OrbitProblem } from './problem.js';

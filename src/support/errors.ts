@@ -33,3 +33,13 @@ export class ArithmeticError extends TaylorjetError {
     super(code, reason, place);
   }
 }
+
+/** Undefined if some operation has no result. */
+export function ifDefined<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof ArithmeticError) return undefined;
+    throw error;
+  }
+}

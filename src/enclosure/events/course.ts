@@ -3,7 +3,7 @@ import * as Q from '../../arithmetic/exact.js';
 import type { Exact } from '../../arithmetic/exact.js';
 import { UnprovedStep } from '../failure.js';
 import { exactly, hullOfBoxes, signOf, type Bounds } from '../numbers/bounds.js';
-import { ifDefined } from '../setup/ranges.js';
+import { ifDefined } from '../../support/errors.js';
 import { Snapshot, type ProvedStepper, type Sweep } from '../stepper.js';
 import { Crossing } from './crossing.js';
 import type { Surface } from './surface.js';

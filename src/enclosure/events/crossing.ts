@@ -7,7 +7,8 @@ import * as B from '../numbers/bounds.js';
 import type { Bounds } from '../numbers/bounds.js';
 import type { AffineSet } from '../set/affine-set.js';
 import { breakIn } from '../set/mean-value.js';
-import { ifDefined, named, rangesOver } from '../setup/ranges.js';
+import { named, rangesOver } from '../setup/ranges.js';
+import { ifDefined } from '../../support/errors.js';
 import { UNKNOWN, type Surface } from './surface.js';
 import type { Window } from './watcher.js';
 

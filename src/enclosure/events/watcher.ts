@@ -4,7 +4,8 @@ import type { Exact } from '../../arithmetic/exact.js';
 import * as B from '../numbers/bounds.js';
 import type { Bounds } from '../numbers/bounds.js';
 import type { AffineSet } from '../set/affine-set.js';
-import { ifDefined, named, rangesOver } from '../setup/ranges.js';
+import { named, rangesOver } from '../setup/ranges.js';
+import { ifDefined } from '../../support/errors.js';
 import type { ProvedStepper, Sweep } from '../stepper.js';
 import type { Surface } from './surface.js';
 

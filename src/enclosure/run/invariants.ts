@@ -1,7 +1,8 @@
 import * as Q from '../../arithmetic/exact.js';
 import type { Expression } from '../../model/expression.js';
 import { difference, exactly, greater, lesser, magnitude, product, type Bounds } from '../numbers/bounds.js';
-import { ifDefined, rangesOver, type Box } from '../setup/ranges.js';
+import { rangesOver, type Box } from '../setup/ranges.js';
+import { ifDefined } from '../../support/errors.js';
 
 function sizes(bounds: Bounds): Bounds {
   const [lo, hi] = bounds;

@@ -6,14 +6,14 @@ import { number, param, rewrite, type Expression } from '../../model/expression.
 import { paramsIn, USES, usesOf, VARYING } from '../../model/graph.js';
 import { KINDS, refuseKinds } from '../../model/kinds.js';
 import type { Model } from '../../model/model.js';
-import { ModelError } from '../../support/errors.js';
+import { ifDefined, ModelError } from '../../support/errors.js';
 import type { AffineStart } from '../set/affine-set.js';
 import { around, exactly, middle, product, radius, signOf, sum, type Bounds } from '../numbers/bounds.js';
 import { startBranch } from './branches.js';
 import type { Watch } from '../events/course.js';
 import { Surface } from '../events/surface.js';
 import { asCoordinates, compileField, variationalEquations, type Equations, type Field } from '../field.js';
-import { ifDefined, named, rangesOver } from './ranges.js';
+import { named, rangesOver } from './ranges.js';
 import { resetsOf } from './resets.js';
 import { QUICK_BITS, workingBits, type Precision } from '../step/solver.js';
 import { Start } from './start.js';

@@ -31,16 +31,6 @@ export function rangesOver(roots: readonly Expression[], box: Box, bits: number)
   return values.map(({ lo, hi }) => [base.toExact(lo), base.toExact(hi)]);
 }
 
-/** Undefined if some point has no value. */
-export function ifDefined<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof ArithmeticError) return undefined;
-    throw error;
-  }
-}
-
 export function named<Value>(names: readonly string[], values: readonly Value[]): Map<string, Value> {
   return new Map(names.map((name, i) => [name, values[i]]));
 }

@@ -5,12 +5,12 @@ import { jacobian } from '../../model/differentiate.js';
 import { number, param, postOrder, rewrite, variable, type Expression } from '../../model/expression.js';
 import { USES, usesOf } from '../../model/graph.js';
 import type { Given } from '../../model/model.js';
-import { ModelError } from '../../support/errors.js';
+import { ifDefined, ModelError } from '../../support/errors.js';
 import type { AffineStart } from '../set/affine-set.js';
 import { breakIn, MeanValue } from '../set/mean-value.js';
 import { exactly, middle, radius, sum as shifted, type Bounds } from '../numbers/bounds.js';
 import { inliner, vanishes } from './identity.js';
-import { ifDefined, rangesOver } from './ranges.js';
+import { rangesOver } from './ranges.js';
 
 const NO_PARAMS: ReadonlyMap<string, Expression> = new Map();
 /** A function with one of these may jump, so its derivative does not bound its change. */

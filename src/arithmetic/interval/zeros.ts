@@ -1,7 +1,7 @@
 /** The interval Newton and Krawczyk tests for a zero of n functions of n unknowns. */
-import type { Interval, IntervalArithmetic } from '../arithmetic/interval/interval.js';
-import { invert, multiplyVector, solveLinear, transpose, type Matrix } from '../arithmetic/matrix.js';
-import { ifDefined } from './setup/ranges.js';
+import type { Interval, IntervalArithmetic } from './interval.js';
+import { invert, multiplyVector, solveLinear, transpose, type Matrix } from '../matrix.js';
+import { ifDefined } from '../../support/errors.js';
 
 type Vector<T> = readonly Interval<T>[];
 
