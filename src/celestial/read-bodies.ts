@@ -1,7 +1,9 @@
+import { notedList, type NotedList } from '../support/notes.js';
 import { checkChoice, checkOptionNames } from '../support/options.js';
 import { numberText } from '../table/cells.js';
-import { findColumns, recogniser, type ColumnMap, type Wanted } from '../table/columns.js';
-import type { TableSource } from '../table/lines.js';
+import { findColumns, recogniser, unreadHeadings, unreadNotes, type ColumnMap, type Wanted } from '../table/columns.js';
+import { labelOf } from '../table/doubts.js';
+import { encodingNotes, type TableSource } from '../table/lines.js';
 import { readTable } from '../table/read.js';
 import { quoted, quotedList, tableError, type DecimalMark, type Row, type Table } from '../table/table.js';
 import { AXES, type Body } from './bodies.js';
@@ -35,15 +37,14 @@ function checkColumns(table: Table, columns: ReadonlyMap<string, number>): reado
 }
 
 /** The bodies of a table with the columns name, mass, x, y, z, vx, vy, vz, j2 and radius. Numbers keep all their digits. */
-export function readBodies(source: TableSource, options: ReadBodiesOptions = {}): Body[] {
+export function readBodies(source: TableSource, options: ReadBodiesOptions = {}): NotedList<Body> {
   checkOptionNames(options, ['file', 'columns', 'decimal', 'onIgnored']);
   const { file = 'bodies', columns: map } = options;
   const decimal = options.decimal && checkChoice<DecimalMark>('decimal', options.decimal, ['point', 'comma']);
   const table = readTable(source, { name: file, recognises: recogniser(WANTED, map), decimal });
   const columns = findColumns(table, WANTED, map);
   const axes = checkColumns(table, columns);
-  const read = new Set(columns.values());
-  const ignored = (table.header ?? []).filter((heading, i) => heading !== '' && !read.has(i));
+  const ignored = unreadHeadings(table, columns);
   if (ignored.length > 0) options.onIgnored?.(ignored);
 
   const cell = (row: Row, name: string): string => row.cells[columns.get(name) ?? -1] ?? '';
@@ -58,10 +59,11 @@ export function readBodies(source: TableSource, options: ReadBodiesOptions = {})
       `${name} must be a finite number, not ${quoted(cell(row, name))}.${advice}`,
     );
   };
-  return Array.from(table.rows, (row) => {
+  const labels = columns.get('name');
+  const bodies = Array.from(table.rows, (row): Body => {
     const oblate = cell(row, 'j2') !== '';
     return {
-      name: cell(row, 'name') || String(row.row),
+      name: (labels !== undefined && labelOf(table, row, labels)) || String(row.row),
       mass: number(row, 'mass'),
       position: axes.map((axis) => number(row, axis)),
       velocity: axes.map((axis) => number(row, `v${axis}`)),
@@ -69,4 +71,5 @@ export function readBodies(source: TableSource, options: ReadBodiesOptions = {})
       ...(oblate && cell(row, 'radius') !== '' && { radius: number(row, 'radius') }),
     };
   });
+  return notedList(bodies, [...table.notes(), ...unreadNotes(ignored), ...encodingNotes(source, file)]);
 }

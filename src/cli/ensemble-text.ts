@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { MemberTable } from '../ensemble/members.js';
 import type { Ensemble, MemberResult, PrintedRun } from '../ensemble/results.js';
-import { counted } from '../support/words.js';
+import { counted, numberRanges } from '../support/words.js';
 import type { Format } from './flags.js';
 import { nameOf } from './input.js';
 import { csvLine, writeLines, writeTables } from './output.js';
@@ -18,7 +18,6 @@ type Results = Ensemble<boolean>;
 type Cells = [column: string, text: string][];
 
 const BATCH = 500;
-const SHOWN_RANGES = 20;
 /** Columns stand in this order, by the first word of their names. */
 // prettier-ignore
 const COLUMNS = [
@@ -98,16 +97,6 @@ function* jsonOf(results: Results): Generator<string> {
   yield `  ],\n  "failed": ${JSON.stringify(failed)},\n  "missing": ${JSON.stringify(missing)}\n}`;
 }
 
-/** `2, 5-9, 12` */
-function ranges(numbers: readonly number[]): string {
-  const runs: [number, number][] = [];
-  for (const n of numbers)
-    if (runs.at(-1)?.[1] === n - 1) runs[runs.length - 1][1] = n;
-    else runs.push([n, n]);
-  const shown = runs.slice(0, SHOWN_RANGES).map(([first, last]) => (first === last ? first : `${first}-${last}`));
-  return shown.join(', ') + (runs.length > SHOWN_RANGES ? ' and more' : '');
-}
-
 /** Prints the results, says what is amiss, and sets the exit status. `advice` tells how to get the missing ones. */
 export function report(results: Results, { format, events = false }: MemberFlags, advice: string): void {
   const { done, failed, missing, damaged } = results;
@@ -121,7 +110,8 @@ export function report(results: Results, { format, events = false }: MemberFlags
   }
   const all = counted(done.length + failed.length + missing.length, 'member');
   if (damaged > 0) console.error(`note: passed over ${counted(damaged, 'torn or damaged line')} of results.`);
-  if (failed.length > 0) console.error(`${failed.length} of ${all} failed: ${ranges(failed)}. The output says why.`);
-  if (missing.length > 0) console.error(`${missing.length} of ${all} missing: ${ranges(missing)}. ${advice}`);
+  if (failed.length > 0)
+    console.error(`${failed.length} of ${all} failed: ${numberRanges(failed)}. The output says why.`);
+  if (missing.length > 0) console.error(`${missing.length} of ${all} missing: ${numberRanges(missing)}. ${advice}`);
   if (failed.length + missing.length > 0) process.exitCode ||= 1;
 }

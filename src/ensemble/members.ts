@@ -4,14 +4,16 @@ import { isNumeric, type Numeric } from '../arithmetic/numeric.js';
 import type { Value } from '../integrator/givens.js';
 import { givenOf } from '../model/constant.js';
 import { InputError } from '../support/errors.js';
+import { notedList, type NotedList } from '../support/notes.js';
 import { checkChoice, checkOptionNames } from '../support/options.js';
 import { canonicalJson, isFields } from '../support/sealed.js';
 import { didYouMean } from '../support/suggest.js';
 import { isNumber, numberText } from '../table/cells.js';
 import { findColumns, recogniser, type ColumnMap, type Wanted } from '../table/columns.js';
-import { linesOf, type TableSource } from '../table/lines.js';
+import { labelOf } from '../table/doubts.js';
+import { encodingNotes, type TableSource } from '../table/lines.js';
 import { readTable } from '../table/read.js';
-import { quoted, quotedList, tableError, type DecimalMark, type Row, type Table } from '../table/table.js';
+import { quoted, quotedList, tableError, type DecimalMark, type Table } from '../table/table.js';
 
 /** Start values and parameters by name. `name` labels the member, unless the model has a use for that word. */
 export type MemberValues = Readonly<Record<string, Value>>;
@@ -36,7 +38,6 @@ export interface Member {
 }
 
 const LABELS = ['name', 'label', 'id', 'member'];
-const SUMMARY = /^(grand |sub)?(totals?|sum):?$/i;
 
 /** A member is known by its values alone, so rows may be moved, renamed, added and removed. */
 export function keyOf({ set }: Pick<Member, 'set'>): string {
@@ -88,7 +89,7 @@ function expressionIn(cell: string): string | undefined {
 
 function firstWithValue({ rows }: Table, columns: readonly number[]): number | undefined {
   for (const { cells } of columns.length > 0 ? rows : []) {
-    const found = columns.find((i) => isNumber(cells[i]) || expressionIn(cells[i]) !== undefined);
+    const found = columns.find((i) => isNumber(cells[i]) || expressionIn(cells[i].trim()) !== undefined);
     if (found !== undefined) return found;
   }
   return undefined;
@@ -109,17 +110,7 @@ function checkAllUsed(table: Table, columns: ReadonlyMap<string, number>, names:
   throw tableError('invalid-table', name, { line }, `${fault}${hint} ${advice}`);
 }
 
-/** The reader takes a line with no value under the header for one of units. One with a numeral is a spoilt member. */
-function checkNoneSkipped(source: TableSource, { name, headerLine }: Table, first: Row): void {
-  if (headerLine === undefined || first.line === undefined) return;
-  for (const { number, text, comment } of linesOf(source, name)) {
-    if (number >= first.line) return;
-    if (number > headerLine && !comment && /(^|[,;|\t])[\s"]*[-+.]?\d(?!\/\D)/.test(text))
-      throw tableError('invalid-table', name, { line: number }, `${quoted(text)} has no value that can be read.`);
-  }
-}
-
-function fromTable(given: MemberTable, names: readonly string[]): Member[] {
+function fromTable(given: MemberTable, names: readonly string[]): NotedList<Member> {
   checkOptionNames(given, ['table', 'file', 'columns', 'decimal']);
   const { table: source, file = 'the table', columns: map } = given;
   if (typeof source !== 'string' && typeof source !== 'function' && !(source instanceof Uint8Array))
@@ -138,34 +129,25 @@ function fromTable(given: MemberTable, names: readonly string[]): Member[] {
   if (used.length === 0)
     throw tableError('invalid-table', file, {}, `no column sets anything. The model has ${quotedList(names)}.`);
   const labels = columns.get(label);
-  return Array.from(table.rows, (row): Member => {
-    if (row.row === 1) checkNoneSkipped(source, table, row);
-    if (labels !== undefined && SUMMARY.test(row.cells[labels]))
-      throw tableError(
-        'invalid-table',
-        file,
-        row,
-        `${quoted(row.cells[labels])} looks like a spreadsheet's sum. Put # before it, or rename it.`,
-      );
+  const members = Array.from(table.rows, (row): Member => {
+    const named = labels === undefined ? {} : { name: labelOf(table, row, labels) };
     const set = used.map((name) => {
       const text = numberText(table, row, columns.get(name) as number, expressionIn);
       if (text === undefined)
         throw tableError('invalid-table', file, row, `${quoted(name)} needs a finite value here.`);
       return [name, numericText(text)];
     });
-    return {
-      member: row.row,
-      ...(labels === undefined ? {} : { name: row.cells[labels] }),
-      set: Object.fromEntries(set),
-    };
+    return { member: row.row, ...named, set: Object.fromEntries(set) };
   });
+  return notedList(members, [...table.notes(), ...(labels === undefined ? [] : encodingNotes(source, file))]);
 }
 
 /** `names` are those that a member may set. */
-export function readMembers(members: Members, names: readonly string[]): Member[] {
+export function readMembers(members: Members, names: readonly string[]): NotedList<Member> {
   if (typeof members === 'object' && members !== null) {
     if ('table' in members) return fromTable(members, names);
-    if (Symbol.iterator in members && !(members instanceof Uint8Array)) return fromObjects(members, names);
+    if (Symbol.iterator in members && !(members instanceof Uint8Array))
+      return notedList(fromObjects(members, names), []);
   }
   throw new InputError('invalid-option', 'the members must be a list of objects such as { x: 1 }, or { table: text }.');
 }

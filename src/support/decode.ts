@@ -44,10 +44,11 @@ function fromWindows1252(bytes: Uint8Array): string {
   return new TextDecoder('utf-16le').decode(units);
 }
 
-function from8Bit(bytes: Uint8Array): string {
+function from8Bit(bytes: Uint8Array, onGuess?: () => void): string {
   const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
   const whole = utf8.decode(bytes);
   if (!whole.includes('\ufffd')) return whole;
+  onGuess?.();
   const lines: string[] = [];
   for (let from = 0, at = 0; at < bytes.length; at++) {
     if (bytes[at] !== 0x0a && bytes[at] !== 0x0d && at + 1 < bytes.length) continue;
@@ -66,8 +67,11 @@ function joined(a: Uint8Array, b: Uint8Array): Uint8Array {
   return both;
 }
 
-/** A function that takes a file's bytes chunk by chunk, and gives the text so far, with no byte-order mark. */
-export function chunkDecoder(label = 'the file'): (chunk: Uint8Array, isLast: boolean) => string {
+/**
+ * A function that takes a file's bytes chunk by chunk, and gives the text so far, with no byte-order mark. Text in a code
+ * page does not say which: `onGuess` is called when some is taken for Windows-1252.
+ */
+export function chunkDecoder(label = 'the file', onGuess?: () => void): (chunk: Uint8Array, isLast: boolean) => string {
   let encoding: Encoding | undefined;
   let wide: TextDecoder | undefined;
   let held: Uint8Array = new Uint8Array(0);
@@ -82,7 +86,7 @@ export function chunkDecoder(label = 'the file'): (chunk: Uint8Array, isLast: bo
     held = Uint8Array.from(bytes.subarray(ready));
     if (!encoding) return '';
     if (encoding !== '8-bit') wide ??= new TextDecoder(encoding);
-    let text = wide ? wide.decode(bytes, { stream: !isLast }) : from8Bit(bytes.subarray(0, ready));
+    let text = wide ? wide.decode(bytes, { stream: !isLast }) : from8Bit(bytes.subarray(0, ready), onGuess);
     if (atStart) text = text.replace(/^\ufeff/, '');
     atStart = false;
     if (BINARY.test(text) || (wide && text.includes('\ufffd'))) throw notText(label, 'not a text file');

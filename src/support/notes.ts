@@ -8,3 +8,10 @@ export interface Note {
 export function mergeNotes(...lists: readonly (readonly Note[])[]): Note[] {
   return [...new Map(lists.flat().map((note) => [note.message, note])).values()];
 }
+
+/** A result that is a list. Its notes are no item, so loops, comparisons and JSON see the list alone. */
+export type NotedList<Item> = Item[] & { readonly notes: readonly Note[] };
+
+export function notedList<Item>(items: Item[], notes: readonly Note[]): NotedList<Item> {
+  return Object.defineProperty(Object.assign(items, { notes }), 'notes', { enumerable: false });
+}

@@ -14,11 +14,13 @@ const GROUPED = /^[+-]?\d{1,3}(?:[.,'\s]\d{3})+(?:[.,]\d+)?$/;
 const PLAIN = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/;
 const LONGEST_NUMBER = 1_000_000;
 
-/** Typographic minus signs and full-width forms. Not NFKC, which would turn 10² into 102. */
+/** Without blanks around it, typographic minus signs or full-width forms. Not NFKC, which would turn 10² into 102. */
 function inAscii(cell: string): string {
-  return cell.replace(/[\u2212\u2013\uff0b-\uff19]/g, (c) =>
-    c < '\uff00' ? '-' : String.fromCharCode(c.charCodeAt(0) - 0xfee0),
-  );
+  return cell
+    .trim()
+    .replace(/[\u2212\u2013\uff0b-\uff19]/g, (c) =>
+      c < '\uff00' ? '-' : String.fromCharCode(c.charCodeAt(0) - 0xfee0),
+    );
 }
 
 export function isNumber(cell: string): boolean {
@@ -28,6 +30,15 @@ export function isNumber(cell: string): boolean {
 
 export function isNotFinite(cell: string): boolean {
   return NOT_FINITE.test(inAscii(cell));
+}
+
+/** The digits that units and headings have: `10^3`, `1e3 km`, `s^-2`, `1/s`, `m2`, `s-1`, `y[1]`. */
+const DIGITS_OF_WORDS =
+  /(?:\b10)?(?:\^|\*\*)[({]?[-+]?[\d/.]+|\b10(?=[⁰-⁹¹²³⁻])|\b1e[-+]?\d+(?= \p{L})|\b1 ?\/ ?(?=[\p{L}(])|(?<=\p{L})[ _[-]?\d+(?![.,]?\d)|\b\p{L}\(\d+\)/gu;
+
+/** Whether a cell that is no number was meant for one, as `1.2.3`, `O.5` and `Pi/6` were. */
+export function hasNumeral(cell: string): boolean {
+  return /\d/.test(inAscii(cell).replace(DIGITS_OF_WORDS, ''));
 }
 
 /** The mark of the cells that can be read in only one way; none if they disagree, or if only 1,234 and its like have a comma. */
@@ -71,7 +82,7 @@ export function numberText(
   }
   if (FRACTION.test(text)) return text;
   if (text === '' || NOT_FINITE.test(text)) return undefined;
-  const other = otherwise?.(cell);
+  const other = otherwise?.(cell.trim());
   if (other !== undefined) return other;
   const advice = GROUPED.test(text)
     ? 'Save the table without grouping of thousands.'

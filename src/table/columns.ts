@@ -1,4 +1,5 @@
 import { InputError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { didYouMean } from '../support/suggest.js';
 import { counted } from '../support/words.js';
 import type { Recognises } from './layout.js';
@@ -158,4 +159,15 @@ export function findColumns(table: Table, wanted: readonly Wanted[], map?: Colum
     distances.set(free[0], distance);
   }
   return columns;
+}
+
+/** The headings of the columns that are not among those found. */
+export function unreadHeadings({ header = [] }: Table, columns: ReadonlyMap<string, number>): string[] {
+  const read = new Set(columns.values());
+  return header.filter((heading, i) => heading !== '' && !read.has(i));
+}
+
+export function unreadNotes(headings: readonly string[]): Note[] {
+  if (headings.length === 0) return [];
+  return [{ code: 'unread-columns', message: `these columns were not read: ${quotedList(headings)}.` }];
 }

@@ -1,6 +1,6 @@
 /** Finds, from the first lines of a text, what separates its cells, which line is its header and where its data start. */
 import { counted } from '../support/words.js';
-import { decimalMarkOf, isNotFinite, isNumber } from './cells.js';
+import { decimalMarkOf, hasNumeral, isNotFinite, isNumber } from './cells.js';
 import type { Line } from './lines.js';
 import { filledWidth, SEPARATORS, splitLines, type Separator } from './split.js';
 import { quoted, tableError, type DecimalMark } from './table.js';
@@ -9,8 +9,13 @@ export interface Layout {
   readonly separator: Separator;
   readonly header?: readonly string[];
   readonly headerLine?: number;
+  /** Whether the header names anything that the caller looks for. */
+  readonly headerIsKnown: boolean;
   readonly firstLine: number;
   readonly width: number;
+  /** The columns in which most rows have a value. */
+  readonly numberColumns: readonly number[];
+  readonly holdsValue: Recognises;
   readonly decimal?: DecimalMark;
 }
 
@@ -34,11 +39,11 @@ interface Reading {
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
-function readingOf(lines: readonly Line[], separator: Separator, isValue?: Recognises): Reading {
+function readingOf(lines: readonly Line[], separator: Separator, holdsValue: Recognises): Reading {
   const texts = lines.map((line) => line.text);
   const splits = splitLines(texts, separator).map((split, i): Split => {
     const cells = split ?? [texts[i]];
-    const numeric = cells.map((cell) => isNumber(cell) || isNotFinite(cell) || isValue?.(cell) === true);
+    const numeric = cells.map(holdsValue);
     return { line: lines[i], cells, numeric, numbers: numeric.filter(Boolean).length };
   });
   const weights = new Map<number, number>();
@@ -69,11 +74,11 @@ function best<Item>(items: readonly Item[], meritOf: (item: Item) => number[]): 
 
 /** Joins a unit to its name where blanks split them, as in `t [s]`, and drops a label such as `columns:`. */
 function namesOf(cells: readonly string[], separator: Separator): string[] {
-  if (separator !== ' ') return [...cells];
+  if (separator !== ' ') return cells.map((cell) => cell.trim());
   const names: string[] = [];
   for (const cell of cells[0]?.endsWith(':') ? cells.slice(1) : cells)
     if (names.length > 0 && /^(\[.*\]|\(.*\))$/.test(cell)) names[names.length - 1] += ` ${cell}`;
-    else names.push(cell);
+    else names.push(cell.trim());
   return names;
 }
 
@@ -136,6 +141,21 @@ function hasSplitDecimals(names: readonly string[], body: readonly Split[], sepa
   return !body.some(({ line }) => line.text.includes('.'));
 }
 
+/** Runs that were appended to one file repeat their header. */
+export function repeatsHeader(cells: readonly string[], { header }: Layout): boolean {
+  return header?.every((title, column) => title === cells[column]?.trim()) ?? false;
+}
+
+function noRows(sample: readonly Line[], name: string): Error {
+  const last = sample.findLast((line) => !line.comment);
+  const hidden = sample.find(({ number, comment, text }) => comment && number > (last?.number ?? 0) && /\d/.test(text));
+  const reason = last ? `there is no row of numbers, here or above: ${quoted(last.text)}` : 'the table is empty';
+  const advice = hidden
+    ? ` Line ${hidden.number} is a comment. If its mark begins a name, put the name in quotes.`
+    : '';
+  return tableError('invalid-table', name, { line: last?.number }, `${reason}.${advice}`);
+}
+
 export function findLayout(
   sample: readonly Line[],
   name: string,
@@ -143,14 +163,11 @@ export function findLayout(
   isValue?: Recognises,
 ): Layout {
   const lines = sample.filter((line) => !line.comment);
-  const readings = SEPARATORS.map((separator) => readingOf(lines, separator, isValue));
+  const holdsValue: Recognises = (cell) => isNumber(cell) || isNotFinite(cell) || isValue?.(cell.trim()) === true;
+  const readings = SEPARATORS.map((separator) => readingOf(lines, separator, holdsValue));
   const reading = best(readings, merit)!;
   const { separator, splits, body } = reading;
-  if (body.length === 0) {
-    const last = lines.at(-1);
-    const reason = last ? `there is no row of numbers, here or above: ${quoted(last.text)}` : 'the table is empty.';
-    throw tableError('invalid-table', name, { line: last?.number }, reason);
-  }
+  if (body.length === 0) throw noRows(sample, name);
   const isNumberColumn = body[0].cells.map((_, i) => 2 * body.filter(({ numeric }) => numeric[i]).length > body.length);
   const typical =
     body.find(({ cells, numeric }) => cells.every((cell, i) => numeric[i] || cell === '' || !isNumberColumn[i])) ??
@@ -163,7 +180,8 @@ export function findLayout(
   // A damaged first row must not pass for a title, so whatever may be data is data, and is refused when it is read.
   const first = splits.find(({ line, cells, numbers }) =>
     heading
-      ? line.number > heading.line.number && numbers > 0
+      ? line.number > heading.line.number &&
+        (numbers > 0 || cells.some((cell, i) => (isNumberColumn[i] || cells.length === 1) && hasNumeral(cell)))
       : line === typical.line || 2 * numbers + (cells.length === typical.cells.length ? 1 : 0) > filledWidth(cells),
   )!;
   const width = Math.max(header?.length ?? 0, ...rows.map(({ cells }) => filledWidth(cells)));
@@ -171,8 +189,11 @@ export function findLayout(
     separator,
     header: header && Array.from({ length: width }, (_, i) => header[i] ?? ''),
     headerLine: heading?.line.number,
+    headerIsKnown: (heading?.known ?? 0) > 0,
     firstLine: first.line.number,
     width,
+    numberColumns: [...isNumberColumn.keys()].filter((i) => isNumberColumn[i]),
+    holdsValue,
     decimal: decimalMarkOf(rows.flatMap(({ cells }) => cells)),
   };
 }

@@ -1,5 +1,6 @@
 /** From a source to its lines, a piece at a time. */
 import { chunkDecoder } from '../support/decode.js';
+import type { Note } from '../support/notes.js';
 import { tableError } from './table.js';
 
 /** Text, a file's bytes, or a function that reads the bytes afresh each time it is called. */
@@ -10,6 +11,8 @@ export interface Line {
   /** Without the mark of a comment. A quoted cell's line ends are spaces here. */
   readonly text: string;
   readonly comment: boolean;
+  /** The further lines over which a quoted cell runs. */
+  readonly continuations?: readonly Line[];
 }
 
 const PIECE = 2 ** 16;
@@ -27,15 +30,24 @@ function* piecesOf(bytes: Uint8Array): Generator<Uint8Array> {
   for (let at = 0; at < bytes.length; at += PIECE) yield bytes.subarray(at, at + PIECE);
 }
 
-export function* textsOf(source: TableSource, name: string): Generator<string> {
+export function* textsOf(source: TableSource, name: string, onGuess?: () => void): Generator<string> {
   if (typeof source === 'string') {
     for (let at = source.startsWith('\ufeff') ? 1 : 0; at < source.length; at += PIECE)
       yield source.slice(at, at + PIECE);
     return;
   }
-  const decode = chunkDecoder(name);
+  const decode = chunkDecoder(name, onGuess);
   for (const chunk of typeof source === 'function' ? source() : piecesOf(source)) yield decode(chunk, false);
   yield decode(new Uint8Array(0), true);
+}
+
+/** For a reader that keeps a table's words: the note that its encoding had to be guessed. */
+export function encodingNotes(source: TableSource, name: string): Note[] {
+  const message = `${name} is not UTF-8, so it is read as Windows-1252. If a name is wrong, save it as UTF-8.`;
+  let guessed = false;
+  const texts = textsOf(source, name, () => (guessed = true));
+  while (!guessed && !texts.next().done);
+  return guessed ? [{ code: 'guessed-encoding', message }] : [];
 }
 
 function* rawLinesOf(source: TableSource, name: string): Generator<string> {
@@ -66,6 +78,15 @@ function endsInQuotes(text: string): boolean {
   return inside;
 }
 
+export function withoutRemark(text: string): string {
+  const cut = text.includes('#') ? text.search(TRAILING_COMMENT) : -1;
+  return cut < 0 ? text : text.slice(0, cut);
+}
+
+function continued(open: Line, next: Line): Line {
+  return { ...open, text: `${open.text} ${next.text}`, continuations: [...(open.continuations ?? []), next] };
+}
+
 /** The lines that hold something. */
 export function* linesOf(source: TableSource, name: string): Generator<Line> {
   let number = 0;
@@ -75,14 +96,12 @@ export function* linesOf(source: TableSource, name: string): Generator<Line> {
     const mark = open ? null : COMMENT.exec(raw);
     if (mark) yield { number, text: raw.slice(mark[0].length).trim(), comment: true };
     else if (open || raw.includes('"')) {
-      const line: Line = open ? { ...open, text: `${open.text} ${raw}` } : { number, text: raw, comment: false };
+      const own = { number, text: raw, comment: false };
+      const line: Line = open ? continued(open, own) : own;
       open = endsInQuotes(line.text) ? line : undefined;
       if (!open) yield line;
       else if (number - open.number >= MOST_QUOTED_LINES) break;
-    } else if (!NO_CONTENT.test(raw)) {
-      const cut = raw.includes('#') ? raw.search(TRAILING_COMMENT) : -1;
-      yield { number, text: cut < 0 ? raw : raw.slice(0, cut), comment: false };
-    }
+    } else if (!NO_CONTENT.test(raw)) yield { number, text: withoutRemark(raw), comment: false };
   }
   if (open) throw tableError('invalid-table', name, { line: open.number }, 'a quote is opened here and not closed.');
 }

@@ -1,5 +1,7 @@
+import type { Note } from '../support/notes.js';
 import { counted } from '../support/words.js';
-import { findLayout, type Layout, type Recognises } from './layout.js';
+import { notesOnLines } from './doubts.js';
+import { findLayout, repeatsHeader, type Layout, type Recognises } from './layout.js';
 import { linesOf, textsOf, type Line, type TableSource } from './lines.js';
 import { filledWidth, splitLines } from './split.js';
 import { parseJson, tableOf } from './structured.js';
@@ -50,7 +52,8 @@ function* batchesOf(lines: Iterable<Line>, firstLine: number): Generator<Line[]>
   yield batch;
 }
 
-function* rowsOf(source: TableSource, name: string, { separator, header, firstLine, width }: Layout): Generator<Row> {
+function* rowsOf(source: TableSource, name: string, layout: Layout): Generator<Row> {
+  const { separator, firstLine, width } = layout;
   let row = 0;
   for (const batch of batchesOf(linesOf(source, name), firstLine)) {
     const texts = batch.map(({ text }) => text);
@@ -58,8 +61,7 @@ function* rowsOf(source: TableSource, name: string, { separator, header, firstLi
       const line = batch[i].number;
       if (!cells) throw tableError('invalid-table', name, { line }, 'a quote is opened here and not closed.');
       const filled = filledWidth(cells);
-      // Runs that were appended to one file repeat their header.
-      if (filled === 0 || header?.every((title, column) => title === cells[column])) continue;
+      if (filled === 0 || repeatsHeader(cells, layout)) continue;
       if (cells.length < width || filled > width) {
         const found = `${quoted(texts[i].trim())} has ${counted(filled, 'cell')}, but the table has ${counted(width, 'column')}`;
         throw tableError(
@@ -101,9 +103,10 @@ export function readTable(
   { name, recognises = () => false, isValue, decimal }: ReadOptions,
 ): Table {
   const json = jsonOf(source, name);
-  if (json !== undefined) return tableOf(parseJson(json, name), { name });
+  if (json !== undefined) return tableOf(parseJson(json, name), { name, recognises });
   const layout = findLayout(sampleOf(linesOf(source, name)), name, recognises, isValue);
   const { header, headerLine, width } = layout;
   const rows = { [Symbol.iterator]: () => rowsOf(source, name, layout) };
-  return { name, header, headerLine, width, decimal: decimal ?? layout.decimal, rows };
+  const notes = (): Note[] => notesOnLines(linesOf(source, name), name, layout);
+  return { name, header, headerLine, width, decimal: decimal ?? layout.decimal, rows, notes };
 }

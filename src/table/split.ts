@@ -4,9 +4,10 @@ import { CsvError, parse } from '#csv-parse';
 export const SEPARATORS = ['\t', ';', ',', '|', ' '] as const;
 export type Separator = (typeof SEPARATORS)[number];
 
-function tidy(cells: string[], separator: Separator): string[] {
-  const trimmed = cells.map((cell) => cell.trim());
-  return separator === ' ' ? trimmed.filter((cell) => cell !== '') : trimmed;
+/** A run of blanks is one separator, and a cell of blanks is empty. */
+function tidy(cells: readonly string[], separator: Separator): string[] {
+  const tidied = cells.map((cell) => (cell.trim() === '' ? '' : cell));
+  return separator === ' ' ? tidied.filter((cell) => cell !== '') : tidied;
 }
 
 function parseQuoted(lines: readonly string[], separator: Separator): string[][] | undefined {
@@ -24,29 +25,30 @@ function parseQuoted(lines: readonly string[], separator: Separator): string[][]
   }
 }
 
-/** csv-parse's own trimming takes tabs too, so it cannot serve where they separate. */
+/** Takes away the blanks around cells, and leaves those inside quotes. csv-parse's own trimming takes tabs that separate. */
 function closeUp(line: string, separator: Separator): string {
   if (separator === ' ') return line.trim();
-  return line
-    .split(separator)
-    .map((piece) => {
-      const bare = piece.trim();
-      return piece.slice(
-        bare.startsWith('"') ? piece.indexOf('"') : 0,
-        bare.endsWith('"') ? piece.lastIndexOf('"') + 1 : undefined,
-      );
-    })
-    .join(separator);
+  const blanks = `[^\\S${separator}]*`;
+  const cell = new RegExp(`(?:${blanks}"[^"]*(?:""[^"]*)*"${blanks}|[^${separator}]*)([${separator}]|$)`, 'gy');
+  return line.replace(cell, (text, end: string) => text.slice(0, text.length - end.length).trim() + end);
+}
+
+function splitPlain(line: string, separator: Separator): string[] {
+  return separator === ' ' ? (line.match(/\S+/g) ?? []) : line.split(separator).map((cell) => cell.trim());
 }
 
 /** The cells of each line, or undefined for a line that leaves a quote open. */
 export function splitLines(lines: readonly string[], separator: Separator): (string[] | undefined)[] {
   // Quotes are all that CSV adds to a plain split, which is several times as fast.
-  if (!lines.some((line) => line.includes('"')))
-    return lines.map((line) => tidy(line.split(separator === ' ' ? /\s+/ : separator), separator));
+  if (!lines.some((line) => line.includes('"'))) return lines.map((line) => splitPlain(line, separator));
   const closed = lines.map((line) => closeUp(line, separator));
   const records = parseQuoted(closed, separator) ?? closed.map((line) => parseQuoted([line], separator)?.[0]);
   return records.map((cells) => cells && tidy(cells, separator));
+}
+
+/** The cells of one line. A quote that is left open counts as a letter. */
+export function splitLine(line: string, separator: Separator): string[] {
+  return splitLines([line], separator)[0] ?? splitPlain(line, separator);
 }
 
 /** The number of cells up to the last that is not empty. */

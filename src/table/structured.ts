@@ -1,5 +1,7 @@
 /** Tables that come as arrays and objects, or as JSON. */
+import type { Note } from '../support/notes.js';
 import { counted } from '../support/words.js';
+import type { Recognises } from './layout.js';
 import { quoted, tableError, type Row, type Table } from './table.js';
 
 /** A cell's text, or undefined for a value that is no single number or word. */
@@ -8,6 +10,7 @@ export type TextOf = (value: unknown) => string | undefined;
 export interface StructuredOptions {
   readonly name: string;
   readonly textOf?: TextOf;
+  readonly recognises?: Recognises;
 }
 
 type List = ArrayLike<unknown>;
@@ -17,6 +20,8 @@ type Fields = Readonly<Record<string, unknown>>;
 interface Grid {
   readonly header?: readonly string[];
   readonly length: number;
+  /** The keys beside the columns that hold no list. */
+  readonly others?: readonly string[];
   valuesAt(index: number): readonly unknown[];
 }
 
@@ -25,7 +30,7 @@ const isList = (value: unknown): value is List =>
 const isFields = (value: unknown): value is Fields => typeof value === 'object' && value !== null && !isList(value);
 
 function primitiveText(value: unknown): string | undefined {
-  return typeof value === 'object' && value !== null ? undefined : String(value).trim();
+  return typeof value === 'object' && value !== null ? undefined : String(value);
 }
 
 /** SciPy's `y` has a list for each variable. A list for each time is taken only where SciPy's layout cannot fit. */
@@ -56,7 +61,8 @@ function fromColumns(data: Fields, name: string): Grid {
       const reason = `${quoted(first)} has ${counted(length, 'value')}, but ${quoted(key)} has ${list.length}.`;
       throw tableError('invalid-table', name, {}, reason);
     }
-  return { header: columns.map(([key]) => key), length, valuesAt: (i) => columns.map(([, list]) => list[i]) };
+  const others = Object.keys(data).filter((key) => !isList(data[key]));
+  return { header: columns.map(([key]) => key), length, others, valuesAt: (i) => columns.map(([, list]) => list[i]) };
 }
 
 /** Rows that are lists, records, or samples: a time with a `state` or `y` that is a record or a list. */
@@ -90,12 +96,15 @@ function fromRows(rows: List, name: string): Grid {
     return { length: rows.length, valuesAt };
   }
   const nested = isFields(record.state) && 't' in record;
-  const keys = Object.keys(nested ? (record.state as Fields) : record);
-  const valuesAt = (i: number): unknown[] => {
-    const row = at(i, isFields, rows[i]);
-    const fields = nested ? at(i, isFields, row.state) : row;
-    return [...(nested ? [row.t] : []), ...keys.map((key) => own(fields, key))];
-  };
+  const rowAt = (i: number): Fields => at(i, isFields, rows[i]);
+  const fieldsAt = (i: number): Fields => (nested ? at(i, isFields, rowAt(i).state) : rowAt(i));
+  const found = new Set<string>();
+  for (let i = 0; i < rows.length; i++) for (const key of Object.keys(fieldsAt(i))) found.add(key);
+  const keys = [...found];
+  const valuesAt = (i: number): unknown[] => [
+    ...(nested ? [rowAt(i).t] : []),
+    ...keys.map((key) => own(fieldsAt(i), key)),
+  ];
   return { header: nested ? ['t', ...keys] : keys, length: rows.length, valuesAt };
 }
 
@@ -107,8 +116,11 @@ function gridOf(data: unknown, name: string): Grid {
   return fromColumns(data, name);
 }
 
-export function tableOf(data: unknown, { name, textOf = primitiveText }: StructuredOptions): Table {
-  const { header, length, valuesAt } = gridOf(data, name);
+export function tableOf(
+  data: unknown,
+  { name, textOf = primitiveText, recognises = () => false }: StructuredOptions,
+): Table {
+  const { header, length, others = [], valuesAt } = gridOf(data, name);
   if (length === 0) throw tableError('invalid-table', name, {}, 'the table has no rows.');
   const width = header?.length ?? valuesAt(0).length;
   function* rows(): Generator<Row> {
@@ -119,7 +131,12 @@ export function tableOf(data: unknown, { name, textOf = primitiveText }: Structu
       yield { row, cells: values.map((value) => textOf(value) ?? (isList(value) ? '[...]' : '{...}')) };
     }
   }
-  return { name, header, width, decimal: 'point', rows: { [Symbol.iterator]: rows } };
+  const notes = (): Note[] =>
+    others.filter(recognises).map((key) => ({
+      code: 'unread-columns',
+      message: `${quoted(key)} in ${name} is not read, since it is no list.`,
+    }));
+  return { name, header, width, decimal: 'point', rows: { [Symbol.iterator]: rows }, notes };
 }
 
 /** A string, or a number as JSON or Python writes it. */

@@ -1,11 +1,12 @@
 import { InputError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 
 export interface Row {
   /** Counted from 1 over the rows of data. */
   readonly row: number;
   /** The line of the file, where the table has lines. */
   readonly line?: number;
-  /** One for each column, trimmed. */
+  /** One for each column. Blanks around a cell are gone, and those inside its quotes are kept. */
   readonly cells: readonly string[];
 }
 
@@ -24,6 +25,8 @@ export interface Table {
   readonly decimal?: DecimalMark;
   /** Each iteration reads the source again, and holds only a few rows at a time. There is at least one row. */
   readonly rows: Iterable<Row>;
+  /** What is passed over and may be a row, and what is read and may be none. It reads the source again. */
+  notes(): Note[];
 }
 
 export interface Where {

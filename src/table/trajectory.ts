@@ -1,8 +1,9 @@
 /** A table read as the times and states of a model. */
 import type { Exact } from '../arithmetic/exact.js';
+import type { Note } from '../support/notes.js';
 import { counted } from '../support/words.js';
 import { exactAt, numberText, significantDigits } from './cells.js';
-import { findColumns, type ColumnMap, type Wanted } from './columns.js';
+import { findColumns, unreadHeadings, unreadNotes, type ColumnMap, type Wanted } from './columns.js';
 import { quotedList, tableError, type Table } from './table.js';
 
 /** An entry is undefined where the table has NaN, an infinity or nothing. */
@@ -20,9 +21,9 @@ export interface Trajectory {
   readonly name: string;
   /** Those of the model's variables that the table has, in the model's order. */
   readonly variables: readonly string[];
-  /** The headings of the columns that are not read. */
-  readonly ignored: readonly string[];
   readonly rows: Iterable<TrajectoryRow>;
+  /** The notes of the table, and the columns that are not read. */
+  notes(): Note[];
 }
 
 export interface TrajectoryOptions {
@@ -68,8 +69,7 @@ export function trajectoryOf(table: Table, options: TrajectoryOptions): Trajecto
   const variables = options.variables.filter((name) => columns.has(name));
   const stateColumns = variables.map((name) => columns.get(name)!);
   const timeColumn = columns.get('t')!;
-  const read = new Set(columns.values());
-  const ignored = (table.header ?? []).filter((heading, i) => heading !== '' && !read.has(i));
+  const notes = (): Note[] => [...table.notes(), ...unreadNotes(unreadHeadings(table, columns))];
 
   function* rows(): Generator<TrajectoryRow> {
     for (const row of table.rows) {
@@ -85,5 +85,5 @@ export function trajectoryOf(table: Table, options: TrajectoryOptions): Trajecto
       yield { row: row.row, line: row.line, t, values, digits };
     }
   }
-  return { name: table.name, variables, ignored, rows: { [Symbol.iterator]: rows } };
+  return { name: table.name, variables, notes, rows: { [Symbol.iterator]: rows } };
 }

@@ -64,7 +64,7 @@ describe('members', () => {
     [{ table: 'x,mu\n1,2\n3,NaN\n' }, /:3: "mu" needs a finite value/],
     [{ table: 'x,mu\n1,2\n3,(4)\n' }, /minus sign/],
     [{ table: 'x,mu\n1,2\n3,2024-01-02\n' }, /is not a number/],
-    [{ table: 'name,x\na,1.2.3\nb,1\n' }, /:2: .*no value/],
+    [{ table: 'name,x\na,1.2.3\nb,1\n' }, /:2: "1.2.3" .* is not a number/],
     [[{ x: 1 }, { nu: 1 }], /member 2: .*"nu"/],
     [[{ x: NaN }], /x of member 1/],
     [[3], /member 1 must be an object/],

@@ -36,7 +36,9 @@ describe('forms of one table', () => {
 
 describe('columns', () => {
   test('may be only some of the variables, and the rest are reported', () => {
-    expect(open('y,energy,t\n1,2,3')).toMatchObject({ variables: ['y'], ignored: ['energy'] });
+    const trajectory = open('y,energy,t\n1,2,3');
+    expect(trajectory.variables).toEqual(['y']);
+    expect(trajectory.notes()).toEqual([{ code: 'unread-columns', message: expect.stringContaining('"energy"') }]);
     expect(read('y,energy,t\n1,2,3')).toEqual([['3', '1']]);
   });
 

@@ -1,9 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import type { Command } from 'commander';
 import { nBodyText, type NBodyOptions } from '../../celestial/n-body.js';
 import { readBodies } from '../../celestial/read-bodies.js';
-import { quotedList } from '../../table/table.js';
 import { nameOf, readBytes } from '../input.js';
+import { writeNotes } from '../output.js';
 import { addTableFlags, type TableFlags } from '../table-flags.js';
 
 type Flags = NBodyOptions & TableFlags;
@@ -29,17 +28,7 @@ export function define(command: Command): void {
 }
 
 async function run(path: string, { columns, decimal, ...options }: Flags): Promise<void> {
-  const bytes = await readBytes(path, MOST_BYTES);
-  const bodies = readBodies(bytes, {
-    file: nameOf(path),
-    columns,
-    decimal,
-    onIgnored: (headings) => console.error(`note: these columns are not read: ${quotedList(headings)}.`),
-  });
-  // UTF-16 has zero bytes. Any other text that is not UTF-8 is in a code page, and does not say which.
-  if (!isUtf8(bytes) && !bytes.includes(0))
-    console.error(
-      `note: ${nameOf(path)} is not UTF-8, so it is read as Windows-1252. If a name is wrong, save it as UTF-8.`,
-    );
+  const bodies = readBodies(await readBytes(path, MOST_BYTES), { file: nameOf(path), columns, decimal });
+  writeNotes(bodies.notes);
   process.stdout.write(nBodyText(bodies, options));
 }

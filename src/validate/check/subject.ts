@@ -144,8 +144,7 @@ export function subjectOf(model: Model, input: TableInput, options: CheckOptions
   const survey = surveyOf(trajectory);
   expressionDigits = survey.digits + EXPRESSION_GUARD_DIGITS;
 
-  const notes: string[] = [];
-  if (trajectory.ignored.length > 0) notes.push(`these columns were not read: ${quotedList(trajectory.ignored)}.`);
+  const notes = trajectory.notes().map(({ message }) => message);
   const start = startOf(model, trajectory, options, notes);
   const placeOf = new Map(names.map((each, i) => [each, i]));
   const places = trajectory.variables.map((each) => placeOf.get(each) as number);
