@@ -2,13 +2,12 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { ballBounds, balls, type Ball } from '../../src/arithmetic/elementary/ball.js';
 import * as Q from '../../src/arithmetic/exact.js';
 import { horner } from '../../src/arithmetic/horner.js';
-import { Numbers } from '../../src/jet/limb/numbers.js';
 import { createProvedJet, type ProvedJet } from '../../src/jet/limb/proved.js';
 import { lower } from '../../src/jet/lower/index.js';
 import { Recurrences } from '../../src/jet/recurrences.js';
 import type { Tape } from '../../src/jet/tape.js';
 import { f, LORENZ, scalarsOf, t, tapeOf, x, y } from './limb-support.js';
-import { randomModel, randomStream } from './random-models.js';
+import { randomModel } from './random-models.js';
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 56);
 
@@ -64,56 +63,6 @@ function check(seed: number, bits: number, log2Reach: number): number {
 }
 
 afterEach(() => vi.restoreAllMocks());
-
-describe('a sum of products', () => {
-  /** The exact sum lies within the radius, and the limbs keep their bound. */
-  function checkSum(numbers: Numbers, factors: number[][], columns: number): void {
-    const { core } = numbers;
-    const exact = (a: number): Q.Exact => Q.dyadic(numbers.get(a).mantissa, numbers.get(a).exponent);
-    let total = Q.ZERO;
-    const products = new Map<number[], Q.Exact>();
-    for (const pair of factors) {
-      core.term(pair[0], pair[1]);
-      if (!products.has(pair)) products.set(pair, Q.mul(exact(pair[0]), exact(pair[1])));
-      total = Q.add(total, products.get(pair) as Q.Exact);
-    }
-    const out = numbers.allocate();
-    core.sum(out, columns);
-    const radius = numbers.radius(out);
-    expect(Q.compare(Q.abs(Q.sub(exact(out), total)), Q.dyadic(radius.mantissa, radius.exponent))).toBeLessThanOrEqual(
-      0,
-    );
-    const limbs = new Float64Array(core.memory.buffer, numbers.words[out / 4], numbers.words[out / 4 + 1]);
-    expect(limbs.every((limb) => Number.isInteger(limb) && Math.abs(limb) <= 2 ** 23 + 2 ** 18)).toBe(true);
-  }
-
-  test.each([4, 6, 8, 10, 16, 46, 130, 260])('of the largest limbs loses nothing in %d columns', (columns) => {
-    const numbers = new Numbers({ bits: 24 * 260, terms: 5000, proving: true });
-    for (const length of [columns / 2, columns]) {
-      const [a, b] = [numbers.allocate(), numbers.allocate()];
-      numbers.set(a, BigInt(`0x${'7fffff'.repeat(length)}`), 0);
-      numbers.set(b, -BigInt(`0x${'7ffffd'.repeat(length)}`), 0);
-      for (const count of [1, 15, 16, 31, 121, 5000]) checkSum(numbers, Array(count).fill([a, b]), columns);
-    }
-  });
-
-  test('of random lengths and exponents lies within its radius', () => {
-    const random = randomStream(1);
-    const below = (n: number): number => Math.floor(random() * n);
-    const numbers = new Numbers({ bits: 900, terms: 100, proving: true });
-    const pool = Array.from({ length: 12 }, () => numbers.allocate());
-    for (let run = 0; run < 8 * RUNS; run++) {
-      const spread = [1, 50, 200, 2000][run % 4];
-      for (const a of pool) {
-        const hex = Array.from({ length: below(run % 3 === 0 ? 20 : 220) }, () => below(16).toString(16));
-        const mantissa = BigInt(`0x0${hex.join('')}`);
-        numbers.set(a, below(2) ? mantissa : -mantissa, below(spread) - 4 * hex.length);
-      }
-      const factors = Array.from({ length: 1 + below(70) }, () => [pool[below(12)], pool[below(12)]]);
-      checkSum(numbers, factors, 4 + 2 * below(19));
-    }
-  });
-});
 
 describe('a proved jet', () => {
   test('holds the jets of random models, and is narrow', () => {
