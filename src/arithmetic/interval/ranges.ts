@@ -109,7 +109,7 @@ export class Ranges<T> {
     const side = this.sign(x);
     const limit = LIMITS[name]?.[side > 0 ? 1 : 0];
     const far = this.infinity === undefined ? FAR.unbounded : FAR.bounded;
-    if (base.log2Abs(x) > far + 1 && limit !== undefined && (Number.isFinite(limit) || this.infinity !== undefined)) {
+    if (limit !== undefined && (Number.isFinite(limit) || this.infinity !== undefined) && this.isPast(x, far)) {
       const end = Number.isFinite(limit) ? base.fromInteger(limit) : this.unbounded(limit);
       return this.hull([this.outward(functionBounds(name, Q.dyadic(BigInt(side), far), this.bits)), point(end)]);
     }
@@ -121,16 +121,25 @@ export class Ranges<T> {
     const { base } = this;
     if (this.exact) return point(base.pow(x, exponent));
     if (this.sign(x) === 0) return point(x);
-    const log2 = base.log2Abs(x);
-    // The exponent as a double may be 0 or infinite, which must not meet an infinite or a zero logarithm.
-    const size = log2 * (log2 === 0 || this.isInfinite(x) ? Q.sign(exponent) : Q.toDouble(exponent));
-    if (this.infinity === undefined || Math.abs(size) < 2 * OUT_OF_RANGE)
-      return this.outward(powBounds(base.toExact(x), exponent, this.bits));
-    // The estimate is several times past the type's range, so it need not be accurate.
-    const edge = Q.dyadic(1n, Math.sign(size) * OUT_OF_RANGE);
+    const side = this.infinity === undefined ? 0 : this.sideOutOfRange(x, exponent);
+    if (side === 0) return this.outward(powBounds(base.toExact(x), exponent, this.bits));
+    const edge = Q.dyadic(1n, side * OUT_OF_RANGE);
     const { lo, hi } = this.outward([edge, edge]);
     const negative = this.sign(x) < 0 && (Q.floor(exponent) & 1n) === 1n;
     return negative ? { lo: base.neg(hi), hi: base.neg(lo) } : { lo, hi };
+  }
+
+  /** 1 if `|x|^exponent` is proved to be above 2^OUT_OF_RANGE, -1 if it is proved to be below the reciprocal, or else 0. */
+  private sideOutOfRange(x: T, exponent: Exact): number {
+    if (this.isInfinite(x)) return Q.sign(exponent);
+    const log2 = Q.mul(exponent, log2TowardZero(this.base.toExact(x)));
+    return Q.compare(Q.abs(log2), Q.ratio(OUT_OF_RANGE)) > 0 ? Q.sign(log2) : 0;
+  }
+
+  /** True only if `|x| >= 2^power`. The logarithm proves nothing: it spares a type a bound that is beyond its range. */
+  private isPast(x: T, power: number): boolean {
+    const { base } = this;
+    return base.log2Abs(x) > power + 1 && base.compare(base.abs(x), base.fromExact(Q.dyadic(1n, power), 'up')) >= 0;
   }
 
   private wave(name: 'sin' | 'cos', x: Interval<T>): Interval<T> {
@@ -179,6 +188,16 @@ export class Ranges<T> {
   private unbounded(side: number): T {
     return side > 0 ? (this.infinity as T) : this.base.neg(this.infinity as T);
   }
+}
+
+/** A ratio between a third of `log2 |x|` and all of it, for an x that is not zero. */
+function log2TowardZero(x: Exact): Exact {
+  const { num, den } = Q.abs(x);
+  // The difference of the lengths is within 1 of the logarithm.
+  const places = Q.bitLength(num) - Q.bitLength(den);
+  if (Math.abs(places) > 1) return Q.ratio(places - Math.sign(places));
+  // For y > 0, |log y| >= |y - 1| / max(y, 1).
+  return { num: num - den, den: num > den ? num : den };
 }
 
 export function point<T>(x: T): Interval<T> {
