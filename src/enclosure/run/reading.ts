@@ -11,10 +11,10 @@ export interface Reading {
   readonly sensitivity?: readonly (readonly Bounds[])[];
 }
 
-/** A denominator with this many bits beyond twice the working ones belongs to a tiny value. */
-const TINY_BITS = 1000;
+/** A ratio with this many bits beyond twice the working ones, above or below its line, is a huge or a tiny value. */
+const EXTREME_BITS = 1000;
 
-/** Holds each end as a ball, since a ratio near 2^-n takes n bits. */
+/** Holds each end as a ball, since a ratio near 2^n or 2^-n takes n bits. */
 class PackedReading implements Reading {
   readonly sensitivity: Reading['sensitivity'];
   private readonly ends: Ball[][];
@@ -31,7 +31,8 @@ class PackedReading implements Reading {
 
 /** The reading, or one that is wider past `bits` bits, in room that does not depend on the size of its values. */
 export function compact(reading: Reading, bits: number): Reading {
-  const isLong = ({ den }: Q.Exact): boolean => Q.bitLength(den) > 2 * bits + TINY_BITS;
+  const isLong = ({ num, den }: Q.Exact): boolean =>
+    Math.max(Q.bitLength(num), Q.bitLength(den)) > 2 * bits + EXTREME_BITS;
   return reading.state.some((side) => side.some(isLong)) ? new PackedReading(reading, bits) : reading;
 }
 

@@ -1,16 +1,19 @@
 import { serialize } from 'node:v8';
 import { expect, test } from 'vitest';
 import * as Q from '../../../src/arithmetic/exact.js';
+import { exactly } from '../../../src/enclosure/numbers/bounds.js';
 import { compact } from '../../../src/enclosure/run/reading.js';
 import { bigfloat, enclose } from '../../../src/index.js';
 import { mpfrBounds } from '../../arithmetic/mpfr.js';
 
-test('a tiny value takes little room, and its bounds move only outward and past the working bits', () => {
-  const tiny = (x: Q.Exact) => Q.mul(x, Q.dyadic(1n, -3_000_000));
+test.each([-3_000_000, 3_000_000])('a value near 2^%d takes little room, and moves only outward, slightly', (size) => {
+  const far = (x: Q.Exact) => Q.mul(x, Q.dyadic(1n, size));
   const state = [
-    [tiny(Q.ratio(1, 3)), tiny(Q.ratio(5, 7))],
-    [tiny(Q.ratio(-1, 3)), Q.ZERO],
+    [far(Q.ratio(1, 3)), far(Q.ratio(5, 7))],
+    [far(Q.ratio(-1, 3)), Q.ZERO],
     [Q.ratio(-5, 7), Q.ratio(-1, 3)],
+    [far(Q.ratio(1n - 2n ** 200n)), far(Q.ratio(-(2n ** 199n) - 1n))],
+    [far(Q.ratio(2n ** 199n + 1n)), far(Q.ratio(2n ** 200n - 1n))],
   ] as const;
   const kept = compact({ state }, 80);
   expect(serialize(kept).length).toBeLessThan(1000);
@@ -21,6 +24,13 @@ test('a tiny value takes little room, and its bounds move only outward and past 
       expect(Q.log2Abs(moved)).toBeLessThanOrEqual(Q.log2Abs(state[i][k]) - 80);
     }),
   );
+});
+
+test('bounds under 2^-(2^24) move out to zero and to that size', () => {
+  const [tiny, least] = [Q.dyadic(3n, -(2 ** 24) - 50), Q.dyadic(1n, -(2 ** 24))];
+  const { state } = compact({ state: [exactly(tiny), exactly(Q.neg(tiny))] }, 80);
+  const expected = [Q.ZERO, least, Q.neg(least), Q.ZERO];
+  expect(state.flat().map((end, k) => end.num === expected[k].num && end.den === expected[k].den)).not.toContain(false);
 });
 
 test('every step of a decay far under the range of doubles holds the exponential', () => {
