@@ -5,6 +5,7 @@ import { entriesOf, readGivens, START_OPTIONS, type Givens, type StartOptions } 
 import { readSettings } from '../integrator/settings.js';
 import { refuseLimiter } from '../lines/view.js';
 import { constantOf } from '../model/constant.js';
+import { withoutStartParams } from '../model/derived-starts.js';
 import { number, type Expression } from '../model/expression.js';
 import type { Model } from '../model/model.js';
 import { OrbitError } from '../orbits/failure.js';
@@ -75,7 +76,7 @@ export function periodic<T>(
       `periodic takes at most ${MAX_VARIABLES} variables, not ${model.variables.length}.`,
     );
   refuseLimiter(model);
-  const givens = readGivens(model, options, A) as Givens<unknown> as Givens<never>;
+  const givens = withoutStartParams(readGivens(model, options, A)) as Givens<unknown> as Givens<never>;
   const ranging = proving && [...givens.params].find(([, { range }]) => range);
   if (ranging)
     throw new InputError(

@@ -13,6 +13,7 @@ import { variationOf } from '../integrator/variational.js';
 import { isComplex } from '../arithmetic/complex.js';
 import * as Q from '../arithmetic/exact.js';
 import { gridView, refuseLimiter } from '../lines/view.js';
+import { derivedStarts, withStartsAsConditions } from '../model/derived-starts.js';
 import { kindsOf, refuseKinds } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
 import { boundaryRun } from '../problems/boundary/run.js';
@@ -58,9 +59,19 @@ export function planProblem<T>(model: Model, options: SolveOptions<T>): Plan<T> 
 
 /** The run of a model, not yet begun. */
 export function planRun<T>(model: Model, options: SolveOptions<T>): Run<T> {
-  const run = runOfKind(model, options);
+  const run = runOfKind(findsSources(model, options) ? withStartsAsConditions(model) : model, options);
   run.notes = startNotes(model, readGivens(model, options, arithmeticOf(options)));
   return run;
+}
+
+/** With `y(0) = 2*x(0)`, a caller who gives y and leaves x open asks for the x that fits. */
+function findsSources<T>(model: Model, options: SolveOptions<T>): boolean {
+  const derived = derivedStarts(model);
+  if (derived.size === 0 || kindsOf(model).size > 0) return false;
+  const { initial, params } = readGivens(withStartsAsConditions(model), options, arithmeticOf(options));
+  const isOpen = model.variables.some((name) => !derived.has(name) && !initial.has(name));
+  const isGuessed = [...initial.values(), ...params.values()].some(({ guess }) => guess);
+  return (isOpen || isGuessed) && [...derived.keys()].some((name) => initial.has(name));
 }
 
 function runOfKind<T>(model: Model, options: SolveOptions<T>): Run<T> {

@@ -3,6 +3,7 @@ import type { Numeric } from '../arithmetic/numeric.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { paramValues, readGivens, startValues } from '../integrator/givens.js';
 import type { Solution } from '../integrator/solution.js';
+import { handleOf } from '../model/derived-starts.js';
 import { apply, param, variable } from '../model/expression.js';
 import { paramsUnder } from '../model/graph.js';
 import { refuseKinds } from '../model/kinds.js';
@@ -51,13 +52,13 @@ export function transport<T = number>(source: Model | string, options: Transport
       `the start time depends on "${timing}", which is displaced. Give the option from.`,
     );
   const starts = startValues(model, givens);
-  const values = new Centre(model, arithmetic, { params }).expand(
+  const values = new Centre({ ...model, params: givens.params }, arithmetic, { params }).expand(
     [
       ...starts.map(({ value }, i) => apply('add', [value, variable(model.variables[i])])),
       ...moved.map((name) => param(name)),
     ],
     ring,
-    new Map(ring.variables.map((name) => [name, ring.variable(name)])),
+    new Map(ring.variables.map((name) => [handleOf(givens, name), ring.variable(name)])),
   );
   return solve(model, {
     ...run,

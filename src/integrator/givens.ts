@@ -4,6 +4,7 @@ import * as Q from '../arithmetic/exact.js';
 import { isNumeric, type Numeric } from '../arithmetic/numeric.js';
 import { readComplex } from '../model/complex-constant.js';
 import { constantBounds, constantOf, constantValues, exactValue, givenOf } from '../model/constant.js';
+import { withDerivedStarts } from '../model/derived-starts.js';
 import { number, type Expression } from '../model/expression.js';
 import type { Given, Model } from '../model/model.js';
 import { InputError, ModelError } from '../support/errors.js';
@@ -122,7 +123,7 @@ export function readGivens<T = never>(model: Model, options: StartOptions<T>, ar
     'the parameter',
   );
   const start = options.from === undefined ? model.start : constantOf(options.from, 'the start time');
-  return { start, initial, params, held };
+  return withDerivedStarts(model, { start, initial, params, held });
 }
 
 /** The start value of each variable, all of which must have one. */

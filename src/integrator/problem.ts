@@ -1,6 +1,7 @@
 import type { Arithmetic } from '../arithmetic/arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
 import type { Point } from '../jet/kernel.js';
+import { isStartParam } from '../model/derived-starts.js';
 import type { Expression } from '../model/expression.js';
 import type { Model } from '../model/model.js';
 import { InputError } from '../support/errors.js';
@@ -28,7 +29,12 @@ export interface Problem<T> {
 export function constantsOf<T>(givens: Givens<T>, arithmetic: Arithmetic<T>): Constants<T> {
   const params = paramValues(givens);
   const held = new Map([...givens.held].filter(([name]) => params.delete(name)));
-  return new Constants(arithmetic, params, held, [...givens.params.keys()]);
+  return new Constants(
+    arithmetic,
+    params,
+    held,
+    [...givens.params.keys()].filter((name) => !isStartParam(name)),
+  );
 }
 
 /** A number that was written out is meant, so it may not turn into zero as the far tail of a formula may. */

@@ -1,6 +1,7 @@
 /** First derivatives of a solution, as further variables of an ordinary problem. */
 import type { Arithmetic } from '../arithmetic/arithmetic.js';
 import { difference, negation, ONE, product, quotient, sum, ZERO } from '../model/algebra.js';
+import { handleOf } from '../model/derived-starts.js';
 import { directionalDerivative, totalDerivative } from '../model/differentiate.js';
 import { postOrder, rewrite, variable, type Expression } from '../model/expression.js';
 import { USES, usesOf } from '../model/graph.js';
@@ -83,7 +84,7 @@ export class Variation implements JumpRule {
     const values = startValues(base, givens).map(({ value }) => value);
     const initial = new Map(givens.initial);
     this.directions.forEach((direction, d) => {
-      const rates = this.ratesOfParams(direction, givens.params, new Set());
+      const rates = this.ratesOfParams(handleOf(givens, direction), givens.params, new Set());
       const derive = (roots: readonly Expression[]): Expression[] =>
         directionalDerivative(roots, (leaf) => (leaf.op === 'param' ? rates.get(leaf.name) : undefined));
       const [delay] = derive([givens.start]);

@@ -2,6 +2,7 @@
 import { difference } from '../model/algebra.js';
 import { assemble } from '../model/assemble.js';
 import { checkModel } from '../model/check.js';
+import { boundaryConditions } from '../model/derived-starts.js';
 import { foldThroughParams } from '../model/exact-value.js';
 import { postOrder, type Expression } from '../model/expression.js';
 import type { Given, GridField, Model } from '../model/model.js';
@@ -70,7 +71,8 @@ function mapExpressions(model: Model, map: (expression: Expression) => Expressio
 
 function checkOffGrid(model: Model, relations: readonly Relation[], continuum: Continuum): void {
   const roots = expressionsOf(model);
-  const elsewhen = postOrder([...roots, ...model.conditions, ...relations.map(({ residual }) => residual)]).find(
+  const conditions = boundaryConditions(model);
+  const elsewhen = postOrder([...roots, ...conditions, ...relations.map(({ residual }) => residual)]).find(
     ({ op }) => op === 'at' || op === 'at-event',
   );
   if (elsewhen)
@@ -219,7 +221,9 @@ export function expandGrid({ statements }: Program, { nodes, probes = new Map() 
   const offsetOf = ({ name }: { name: string }): number => places.get(name)?.offset ?? 0;
   const all = [...states, ...offGrid.variables.map((name, i) => ({ name, rate: offGrid.rates[i] }))];
   all.sort((a, b) => offsetOf(a) - offsetOf(b));
-  const start = commonStart(profiles, ordinary.initial.size > 0 ? ordinary.start : undefined) ?? ordinary.start;
+  const start =
+    commonStart(profiles, ordinary.initial.size + ordinary.conditions.length > 0 ? ordinary.start : undefined) ??
+    ordinary.start;
   const implicit = {
     ...offGrid,
     variables: all.map(({ name }) => name),

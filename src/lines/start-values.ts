@@ -1,12 +1,9 @@
 /** Statements such as `u(x, 0) = sin(pi*x)`. */
-import * as Q from '../arithmetic/exact.js';
 import { difference, sum } from '../model/algebra.js';
-import { exactValue } from '../model/exact-value.js';
 import { postOrder, type Expression } from '../model/expression.js';
 import { between, checkConstant } from '../model/given.js';
-import { shapeNumbering } from '../model/graph.js';
 import type { Given } from '../model/model.js';
-import { substituteTime } from '../model/other-times.js';
+import { sameTimeTest, substituteTime } from '../model/other-times.js';
 import type { EquationStatement, Syntax } from '../model/syntax.js';
 import { ModelError } from '../support/errors.js';
 import type { Place } from '../support/place.js';
@@ -69,9 +66,9 @@ export function readProfile({ left, right, guess, place }: EquationStatement, no
 /** The one time at which all start values are given. `ordinary` is that of the variables off the grid, if any have one. */
 export function commonStart(profiles: readonly Profile[], ordinary?: Expression): Expression | undefined {
   const start = ordinary ?? profiles[0]?.time;
-  const shapeOf = shapeNumbering();
+  const isStart = sameTimeTest(start);
   for (const { time, place } of profiles)
-    if (shapeOf(time) !== shapeOf(start) && Q.sign(exactValue(difference(time, start)) ?? Q.ONE) !== 0)
+    if (!isStart(time))
       throw new ModelError('bad-condition', 'on a grid, all start values must be given at one time.', place);
   return start;
 }

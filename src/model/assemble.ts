@@ -186,7 +186,7 @@ export function assemble(scope: Scope): Model {
     rates: variables.map((name) => rates.get(name) as Expression),
     params,
     start,
-    ...completeHistory({ variables, start, initial, history }),
+    ...completeHistory({ variables, start, initial, history, conditions }),
     ...watched,
     conditions,
     unknowns: unknowns.map(({ name }) => name),

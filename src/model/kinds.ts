@@ -1,6 +1,7 @@
 /** What makes a model more than an initial value problem. */
 import { ModelError } from '../support/errors.js';
 import type { Place } from '../support/place.js';
+import { boundaryConditions } from './derived-starts.js';
 import { findUse, USES } from './graph.js';
 import type { Model } from './model.js';
 import { runningExpressionsOf } from './parts.js';
@@ -15,7 +16,8 @@ const known = new WeakMap<Model, ReadonlyMap<Kind, Place | undefined>>();
 export function kindsOf(model: Model): ReadonlyMap<Kind, Place | undefined> {
   const found = known.get(model);
   if (found) return found;
-  const { conditions, constraints, unknowns, places } = model;
+  const conditions = boundaryConditions(model);
+  const { constraints, unknowns, places } = model;
   const kinds = new Map<Kind, Place | undefined>();
   if (conditions.length > 0) kinds.set('boundary conditions', conditions[0].place);
   if (constraints.length + unknowns.length > 0)

@@ -83,7 +83,7 @@ export interface Model {
   readonly events: readonly ModelEvent[];
   /** @internal */
   readonly hamiltonian?: Hamiltonian;
-  /** @internal Boundary conditions, as expressions of `at` and `at-event` nodes that must vanish. */
+  /** @internal Boundary conditions or derived start values, as expressions of `at` and `at-event` nodes that must vanish. */
   readonly conditions: readonly Expression[];
   /** Algebraic variables. They appear as `variable` nodes, and `initial` may hold guesses for them. */
   readonly unknowns: readonly string[];

@@ -1,8 +1,10 @@
 /** An expression as it is at another time, or at an event. */
 import { ModelError } from '../support/errors.js';
 import type { Place } from '../support/place.js';
+import { difference } from './algebra.js';
+import { exactValue } from './exact-value.js';
 import { rewrite, type Expression } from './expression.js';
-import { USES, usesOf, VARYING } from './graph.js';
+import { shapeNumbering, USES, usesOf, VARYING } from './graph.js';
 
 /** `name` is what the user wrote before the bracket. */
 export function atTime(value: Expression, time: Expression, name: string, place?: Place): Expression {
@@ -44,4 +46,10 @@ export function atEvent(value: Expression, event: string, place?: Place): Expres
 /** A function of time alone, at one time. */
 export function substituteTime(values: readonly Expression[], time: Expression): Expression[] {
   return rewrite(values, (node) => (node.op === 'time' ? time : undefined));
+}
+
+/** Tells whether a time is the given one. Times that are equal only for today's parameters are different times. */
+export function sameTimeTest(time: Expression): (other: Expression) => boolean {
+  const shapeOf = shapeNumbering();
+  return (other) => shapeOf(other) === shapeOf(time) || exactValue(difference(other, time))?.num === 0n;
 }

@@ -3,11 +3,12 @@ import { ModelError } from '../support/errors.js';
 import type { Place } from '../support/place.js';
 import { difference, isZero } from './algebra.js';
 import { constantSign } from './constant-value.js';
-import { exactValue, type Params } from './exact-value.js';
+import { type Params } from './exact-value.js';
 import { postOrder, type Expression } from './expression.js';
 import { checkUses, isRange, resolveGiven } from './given.js';
 import { shapeNumbering, USES, usesOf, VARYING } from './graph.js';
 import type { Given } from './model.js';
+import { sameTimeTest } from './other-times.js';
 import type { Scope } from './scope.js';
 import type { EquationStatement } from './syntax.js';
 
@@ -78,10 +79,7 @@ export function addStartValue(initial: Map<string, Given>, name: string, given: 
 export function startValuesOf(scope: Scope, params: Params, declaredStart: () => Expression | undefined): StartValues {
   const all = scope.declarations.conditions.map((statement) => conditionOf(scope, statement));
   const start = declaredStart() ?? startOf(all, params);
-  const shapeOf = shapeNumbering();
-  // Times that are equal only for today's parameters are different times.
-  const isStart = (time: Expression): boolean =>
-    start !== undefined && (shapeOf(time) === shapeOf(start) || exactValue(difference(time, start))?.num === 0n);
+  const isStart = start ? sameTimeTest(start) : () => false;
   const initial = new Map<string, Given>();
   const conditions: Expression[] = [];
   for (const { statement, residual, point } of all) {

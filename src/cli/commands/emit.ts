@@ -6,6 +6,9 @@ import { readSettings } from '../../integrator/settings.js';
 import { emitStepper } from '../../jet/emit/index.js';
 import { repeated, startFrom, type SharedFlags } from '../flags.js';
 import { readModel } from '../input.js';
+import { boundaryConditions } from '../../model/derived-starts.js';
+import { startNotes } from '../../integrator/start-notes.js';
+import { writeNotes } from '../output.js';
 
 const EXAMPLES = `
 Examples:
@@ -28,9 +31,12 @@ async function run(
   flags: Pick<SharedFlags, 'from' | 'set'> & { readonly tolerance?: string },
 ): Promise<void> {
   const model = await readModel(path);
-  const { start, initial, params } = readGivens(model, startFrom(model, flags));
+  const givens = readGivens(model, startFrom(model, flags));
   const { tolerance } = withDefaults(model, { tolerance: flags.tolerance });
   const { least } = readSettings({ tolerance }, model.variables, float64).tolerances;
   const options = tolerance === undefined ? {} : { tolerance: Number((2 ** least).toPrecision(12)) };
-  process.stdout.write(emitStepper({ ...model, start, initial, params }, options));
+  const { start, initial, params } = givens;
+  const conditions = boundaryConditions(model);
+  process.stdout.write(emitStepper({ ...model, start, initial, params, conditions }, options));
+  writeNotes(startNotes(model, givens));
 }

@@ -2,6 +2,7 @@ import * as Q from '../../arithmetic/exact.js';
 import type { Exact } from '../../arithmetic/exact.js';
 import { startValues, type Givens } from '../../integrator/givens.js';
 import { exponentParams } from '../../jet/lower/index.js';
+import { handleOf } from '../../model/derived-starts.js';
 import { number, param, rewrite, type Expression } from '../../model/expression.js';
 import { paramsIn, USES, usesOf, VARYING } from '../../model/graph.js';
 import { KINDS, refuseKinds } from '../../model/kinds.js';
@@ -131,9 +132,10 @@ export class ProofProblem {
    */
   sensitivity(sources: readonly Bounds[]): (row: readonly Bounds[]) => Bounds[] {
     const { variables } = this.model;
-    const all = this.withRespectTo.filter((name) => this.givens.params.has(name));
+    const handles = this.withRespectTo.map((name) => handleOf(this.givens, name));
+    const all = handles.filter((name) => this.givens.params.has(name));
     const names = [...variables, ...all];
-    const columns = this.withRespectTo.map((name) => names.indexOf(name));
+    const columns = handles.map((name) => names.indexOf(name));
     const starts = this.start.derivatives(this.parameters, all, sources);
     return (row) => {
       const totals = all.map(() => exactly(Q.ZERO));

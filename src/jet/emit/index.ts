@@ -1,4 +1,5 @@
 import { exactValuer } from '../../model/constant.js';
+import { isStartParam } from '../../model/derived-starts.js';
 import { foldThroughParams } from '../../model/exact-value.js';
 import { number, param, postOrder, rewrite, type Expression } from '../../model/expression.js';
 import { usesOf, VARYING } from '../../model/graph.js';
@@ -70,7 +71,7 @@ export function emitStepper(model: Model, { tolerance = Number.EPSILON }: { tole
   const tables = [
     `export const variables = ${names(variables)};`,
     ...(fixed.size > 0 ? [`// Parameters in exponents are fixed: ${[...fixed].map(quote).join(', ')}.`] : []),
-    `export const parameters = ${names([...model.params.keys()].filter((name) => !fixed.has(name)))};`,
+    `export const parameters = ${names([...model.params.keys()].filter((name) => !fixed.has(name) && !isStartParam(name)))};`,
     `export const invariants = ${names(invariants.map(({ name }) => name))};`,
     '',
     `const TOLERANCE = ${tolerance};`,

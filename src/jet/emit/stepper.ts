@@ -98,7 +98,12 @@ export class Stepper {
       throw new StepperError('invalid-number', 'the tolerance must be at least 1e-25 and under 1.');
     const params = known(options.params ?? {}, parameters, 'changeable parameter');
     const initial = known(options.initial ?? {}, variables, 'variable');
-    const start = constants((name, value) => finite(params.get(name) ?? value, 'the parameter ' + JSON.stringify(name)));
+    // A start value that another is defined from is asked for like a parameter, as "x(0)".
+    const start = constants((name, value) =>
+      name.endsWith('(0)')
+        ? (initial.get(name.slice(0, -3)) ?? value)
+        : finite(params.get(name) ?? value, 'the parameter ' + JSON.stringify(name)),
+    );
 
     this.#tolerance = tolerance;
     this.#maxSteps = maxSteps === Infinity ? maxSteps : finite(maxSteps, 'maxSteps');

@@ -5,6 +5,7 @@ import { inLocalTime } from '../../integrator/local-time.js';
 import { problemOf } from '../../integrator/problem.js';
 import { widenSettings, type Settings } from '../../integrator/settings.js';
 import type { Method, Stepper } from '../../integrator/stepper.js';
+import { handleOf } from '../../model/derived-starts.js';
 import { paramsUnder, shapeNumbering } from '../../model/graph.js';
 import type { Model } from '../../model/model.js';
 import { substituteTime } from '../../model/other-times.js';
@@ -17,14 +18,16 @@ import { undelayed } from './terms.js';
 function fromHistory<T>(model: Model, givens: Givens<T>): Givens<T> {
   if (givens.start === model.start) return givens;
   const shapeOf = shapeNumbering();
-  const initial = new Map(givens.initial);
+  const [initial, params] = [new Map(givens.initial), new Map(givens.params)];
   for (const [name, history] of model.history) {
     const [before, after] = [model.start, givens.start].map((time) => substituteTime([history], time)[0]);
-    const given = initial.get(name);
+    const handle = handleOf(givens, name);
+    const values = params.has(handle) ? params : initial;
+    const given = values.get(handle);
     if (given && given === model.initial.get(name) && shapeOf(given.value) === shapeOf(before))
-      initial.set(name, { value: after });
+      values.set(handle, { value: after });
   }
-  return { ...givens, initial };
+  return { ...givens, initial, params };
 }
 
 /** Its state has the model's variables first. */
