@@ -5,6 +5,7 @@ import { checkCounts, ordersAlong } from './condition-count.js';
 import type { Continuum, Mention } from './continuum.js';
 import type { Field, Relation } from './equations.js';
 import type { Grid } from './grid.js';
+import { chooseEnds, type Offer, type Role } from './interfaces.js';
 
 /** The conditions on one field at one end of one axis. */
 export interface End {
@@ -19,9 +20,9 @@ export interface End {
 /** By field, then by axis, then the lower end and the upper. */
 export type Boundaries = ReadonlyMap<string, readonly (readonly End[])[]>;
 
-interface Condition extends Relation {
+/** A condition as it stands at one end. */
+interface Condition extends Relation, Offer {
   readonly axis: number;
-  readonly side: number;
   /** The mentions at its own end. */
   readonly local: readonly Mention[];
 }
@@ -30,8 +31,8 @@ function bad(reason: string, { place }: Relation): ModelError {
   return new ModelError('bad-condition', reason, place);
 }
 
-/** A condition belongs to the first end that it mentions. */
-function placeCondition(relation: Relation, grid: Grid): Condition {
+/** A condition at the first end that it mentions, and at the other end of that axis if it mentions that too. */
+function placeCondition(relation: Relation, grid: Grid): Condition[] {
   const ends = relation.mentions.map(({ where }) => {
     const axis = where.findIndex(Boolean);
     const position = where[axis];
@@ -50,11 +51,14 @@ function placeCondition(relation: Relation, grid: Grid): Condition {
       `${name} is periodic, so it takes no boundary condition. Remove the condition, or "periodic".`,
       relation.place,
     );
-  const local = relation.mentions.filter((_, i) => ends[i]?.axis === own.axis && ends[i].side === own.side);
-  return { ...relation, ...own, local };
+  const { axis } = own;
+  return [own.side, 1 - own.side].flatMap((side) => {
+    const local = relation.mentions.filter((_, i) => ends[i]?.axis === axis && ends[i].side === side);
+    return local.length > 0 ? [{ ...relation, axis, side, local, roleFor: (field) => roleOf(local, axis, field) }] : [];
+  });
 }
 
-function roleOf({ local, axis }: Condition, { name, order }: Field): 'value' | 'rate' | 'ghost' | undefined {
+function roleOf(local: readonly Mention[], axis: number, { name, order }: Field): Role | undefined {
   const own = local.filter(({ field }) => field === name);
   if (order > 0 && own.some(({ time, space }) => time === order && space[axis] === 0)) return 'rate';
   if (own.some(({ time, space }) => time === 0 && space[axis] > 0)) return 'ghost';
@@ -69,7 +73,7 @@ function seat(conditions: readonly Condition[], fields: readonly Field[], needs:
   const seats = fields.flatMap((field, j) => conditions.map((_, rank) => ({ field, rank, need: needs[j] - 2 * rank })));
   const weights = conditions.map((condition) =>
     seats.map(({ field, rank, need }) => {
-      const role = roleOf(condition, field);
+      const role = condition.roleFor(field);
       if (!role || (rank > 0 && role !== 'ghost')) return -Infinity;
       const position = condition.local.findIndex((use) => use.field === field.name);
       return 4096 * Math.min(need, 1) + (role === 'value' ? 0 : 512) - position;
@@ -96,16 +100,21 @@ export function arrangeConditions(
   grid: Grid,
   continuum: Continuum,
 ): Boundaries {
-  const all = relations.map((relation) => placeCondition(relation, grid));
+  const placed = relations.map((relation) => placeCondition(relation, grid));
   const boundaries = new Map(
     fields.map(({ name }) => [name, grid.axes.map((): End[] => [{ ghosts: [] }, { ghosts: [] }])]),
   );
   grid.axes.forEach(({ options }, axis) => {
+    const direction = { fields, grid, continuum, axis };
+    const all = chooseEnds(
+      placed.filter(([first]) => first.axis === axis),
+      direction,
+    );
     const orders = ordersAlong(axis, fields);
     const served = new Map<Condition, Field>();
     for (const side of [0, 1]) {
-      const conditions = all.filter((condition) => condition.axis === axis && condition.side === side);
-      const opposite = all.filter((condition) => condition.axis === axis && condition.side !== side);
+      const conditions = all.filter((condition) => condition.side === side);
+      const opposite = all.filter((condition) => condition.side !== side);
       const needs = fields.map(
         ({ name }, j) =>
           Math.max(...orders.map((row) => row[j])) -
@@ -113,10 +122,10 @@ export function arrangeConditions(
       );
       seat(conditions, fields, needs).forEach((field, i) => served.set(conditions[i], field));
     }
-    if (!options.periodic && !options.unchecked) checkCounts(served, { fields, grid, continuum, axis });
+    if (!options.periodic && !options.unchecked) checkCounts(served, direction);
     for (const [condition, field] of served) {
       const end = boundaries.get(field.name)?.[axis][condition.side] as End;
-      const role = roleOf(condition, field);
+      const role = condition.roleFor(field);
       if (role === 'value' || role === 'rate') end[role] = condition;
       else end.ghosts.push(condition);
     }

@@ -17,7 +17,7 @@ interface Condition {
   readonly place: Place;
 }
 
-interface Direction {
+export interface Direction {
   readonly fields: readonly Field[];
   readonly grid: Grid;
   readonly continuum: Continuum;
@@ -35,6 +35,16 @@ export function ordersAlong(axis: number, fields: readonly Field[]): number[][] 
   );
 }
 
+/** Whether a field's own order is above all its couplings. */
+export function dominates(orders: readonly (readonly number[])[], i: number): boolean {
+  return orders.every((row, j) => j === i || Math.max(row[i], orders[i][j]) < orders[i][i]);
+}
+
+/** With upwind differences the flow may come in at either end. */
+export function isUpwind(fields: readonly Field[], axis: number): boolean {
+  return fields.some(({ equation }) => equation.mentions.some((use) => use.upwind && use.space[axis] > 0));
+}
+
 interface Count {
   readonly fields: readonly Field[];
   readonly conditions: readonly Condition[];
@@ -46,9 +56,7 @@ function checkCount({ fields, conditions, orders }: Count, direction: Direction)
   const { grid, axis } = direction;
   const { name: x, options } = grid.axes[axis];
   const needed = orders.reduce((sum, order) => sum + order, 0);
-  // With upwind differences the flow may come in at either end.
-  const isUpwind = fields.some(({ equation }) => equation.mentions.some((use) => use.upwind && use.space[axis] > 0));
-  const most = orders.reduce((sum, order) => sum + order + (isUpwind ? order % 2 : 0), 0);
+  const most = orders.reduce((sum, order) => sum + order + (isUpwind(fields, axis) ? order % 2 : 0), 0);
   const atEnd = [0, 1].map((side) => conditions.filter((condition) => condition.side === side));
   const ends = [options.points[0], options.points[options.points.length - 1]].map((point) => grid.shadow(point));
   const subject =
@@ -96,11 +104,17 @@ function leadingSign({ name, order, equation }: Field, highest: number, { contin
   return coefficients.some(usesOf) ? 0 : -Math.sign(grid.shadow(coefficients[0]) * grid.shadow(coefficients[1]));
 }
 
+/** The end at which the shortest waves of an odd order come in, where the text alone settles it. */
+export function inflowOf(field: Field, highest: number, direction: Direction): number | undefined {
+  const sign = highest % 2 === 1 ? leadingSign(field, highest, direction) : 0;
+  if (!sign) return undefined;
+  return (highest % 4 === 1 ? sign : -sign) > 0 ? 1 : 0;
+}
+
 /** An odd order leaves one condition over. It belongs where the shortest waves come in, or else the problem is ill-posed. */
 function checkOddOne(field: Field, conditions: readonly Condition[], highest: number, direction: Direction): void {
-  const sign = highest % 2 === 1 ? leadingSign(field, highest, direction) : 0;
-  if (!sign) return;
-  const inflow = (highest % 4 === 1 ? sign : -sign) > 0 ? 1 : 0;
+  const inflow = inflowOf(field, highest, direction);
+  if (inflow === undefined) return;
   const misplaced = conditions.filter(({ side }) => side !== inflow);
   if (2 * misplaced.length < highest) return;
   const { name, options } = direction.grid.axes[direction.axis];
@@ -122,7 +136,7 @@ export function checkCounts(served: ReadonlyMap<Condition, Field>, direction: Di
   const orders = ordersAlong(axis, fields);
   const conditions = [...served.keys()];
   fields.forEach((field, i) => {
-    if (!orders.every((row, j) => j === i || Math.max(row[i], orders[i][j]) < orders[i][i])) return;
+    if (!dominates(orders, i)) return;
     const own = conditions.filter((condition) => served.get(condition) === field);
     checkCount({ fields: [field], conditions: own, orders: [orders[i][i]] }, direction);
     checkOddOne(field, own, orders[i][i], direction);
