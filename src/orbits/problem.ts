@@ -7,6 +7,7 @@ import { named } from '../enclosure/setup/ranges.js';
 import { approximate, paramValues, startValues, type Givens } from '../integrator/givens.js';
 import { constantsOf } from '../integrator/problem.js';
 import { sizeOf } from '../integrator/sizes.js';
+import { startNotes } from '../integrator/start-notes.js';
 import { gradient } from '../model/differentiate.js';
 import { evaluate } from '../model/evaluate.js';
 import { variable, type Expression } from '../model/expression.js';
@@ -15,6 +16,7 @@ import { refuseKinds } from '../model/kinds.js';
 import type { Model, NamedExpression } from '../model/model.js';
 import { cached } from '../support/cached.js';
 import { ifDefined, InputError, ModelError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { forcingOf, type Forcing } from './forcing.js';
 import type { Section } from './section.js';
 
@@ -46,6 +48,7 @@ export class OrbitProblem {
   /** For equations that use the time. The search shortens it if the orbit closes sooner. */
   forcing: Forcing | undefined;
   readonly levels: readonly Level[];
+  readonly notes: readonly Note[];
 
   constructor(
     given: Model,
@@ -60,6 +63,7 @@ export class OrbitProblem {
     }
     const model = (this.model = cached(bareModels, given, () => ({ ...given, events: [], invariants: [] })));
     const params = (this.params = paramValues(givens));
+    this.notes = startNotes(given, givens);
     const period = approximate(request.period, params, ROUGH);
     if (period.num <= 0n) throw new InputError('invalid-option', 'the period must be positive.');
     const starts = startValues(model, givens).map(({ value }) => value);

@@ -7,6 +7,7 @@ import * as Q from '../arithmetic/exact.js';
 import type { Interval } from '../arithmetic/interval/interval.js';
 import { outward } from '../enclosure/run/result.js';
 import { constantValues } from '../model/constant.js';
+import { mergeNotes, type Note } from '../support/notes.js';
 import { byName } from '../support/records.js';
 import { ROUGH } from './problem.js';
 import type { OrbitProof } from './prove.js';
@@ -33,6 +34,7 @@ export interface PeriodicOrbit<T = number, Value = T> {
     readonly covers: number;
     readonly digits: number;
   };
+  readonly notes: Note[];
 }
 
 export interface ProvedOrbit<T = number> extends PeriodicOrbit<T, Interval<T>> {
@@ -78,6 +80,7 @@ export function orbitOf<T>(A: RealArithmetic<T>, refined: Refined): PeriodicOrbi
       im: trusted(A, value.im, log2Error),
     })),
     stats: { iterations, segments: loop.nodes.length, covers, digits },
+    notes: mergeNotes(problem.notes, refined.notes),
   };
 }
 

@@ -1,4 +1,4 @@
-/** From a rough start to an orbit in few digits, gone round once, with its first node on the section. */
+/** From a rough start to the nearest orbit in few digits, gone round once, with its first node on the section. */
 import type { BigFloat } from '../arithmetic/big-float.js';
 import { formatDecimal, parseDecimal } from '../arithmetic/decimal-text.js';
 import * as Q from '../arithmetic/exact.js';
@@ -7,6 +7,8 @@ import { difference, integer, quotient } from '../model/algebra.js';
 import { number, variable } from '../model/expression.js';
 import { isFault, newton } from '../problems/newton.js';
 import { growthOf } from '../problems/shooting.js';
+import type { Note } from '../support/notes.js';
+import { approachOf, isFar, isNearer, type Approach } from './approach.js';
 import { Arcs, type State } from './arcs.js';
 import { OrbitError } from './failure.js';
 import { ROUGH, type OrbitProblem } from './problem.js';
@@ -21,18 +23,31 @@ export interface Found {
   readonly iterations: number;
   /** How many times the guess went round the orbit. */
   readonly covers: number;
+  readonly notes: readonly Note[];
 }
+
+/** An orbit that one start has led to, and how it lies to the guess. */
+type Candidate = Found & Approach;
 
 const [LEAST_NODES, MOST_NODES] = [8, 128];
 /** The bits by which errors should grow along one arc. */
 const ARC_GROWTH = 1.5;
 const MAX_ITERATIONS = 40;
+/** A fit that needs more steps than these, or shorter ones, is of a guess that is near no orbit. */
+const [MAX_FITS, LEAST_FIT_DAMPING] = [10, 1 / 32];
 /** The periods for which a solution is followed, in the hope that it settles on an attracting orbit. */
 const SETTLING_PERIODS = 24;
 /** In bits: a condition at which equations count as singular, and a distance at which states count as the same. */
 const [SINGULAR, SAME] = [56, -40];
 /** An orbit that moves this many bits less than the guess did is an equilibrium. */
 const AT_REST = 30;
+/** In bits: how closely a loop is fitted to the guess. Newton's method does the rest. */
+const FITTED = -16;
+/**
+ * By Kantorovich's theorem a zero is alone within about 1/(condition * curvature). This is log2 of the curvature that is
+ * allowed for, in scaled unknowns.
+ */
+const CURVATURE = 4;
 const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47];
 
 const FAMILY_ADVICE =
@@ -42,6 +57,8 @@ export class Search {
   private readonly arcs: Arcs;
   private iterations = 0;
   private count = LEAST_NODES;
+  /** The section of the first loop, on which every orbit is compared with the guess. */
+  private firstSection: Section | undefined;
 
   constructor(private readonly problem: OrbitProblem) {
     this.arcs = new Arcs(problem, ROUGH);
@@ -49,43 +66,76 @@ export class Search {
 
   run(): Found {
     const { section } = this.problem.request;
-    let found = this.converge();
+    const nearest = this.converge();
+    let found: Found = nearest;
     const loop = found.shooting.loopOf(this.arcs, found.x);
     const covers = this.coversOf(loop);
     const { forcing } = this.problem;
     if (covers > 1 && forcing?.cycles)
       this.problem.forcing = { period: quotient(forcing.period, integer(covers)), cycles: forcing.cycles / covers };
     if (covers > 1 || section) {
-      const shift = section ? this.nearestCrossing(loop, section) : Q.ZERO;
+      const shift = section ? this.timeOnSection(loop, section) : Q.ZERO;
       const period = Q.div(loop.period, Q.ratio(covers));
       const nodes = loop.nodes.map((_, j) => this.stateAt(loop, Q.add(shift, timeOf(period, j, loop.nodes.length))));
       found = this.solve({ nodes, period }, section ?? found.shooting.section);
     }
     if (found.condition > SINGULAR) throw this.notIsolated();
-    return { ...found, covers, iterations: this.iterations };
+    const notes = [...nearest.notes];
+    if (covers > 1)
+      notes.push({
+        code: 'least-period',
+        message: `the guessed period goes round this orbit ${covers} times. This is its least period.`,
+      });
+    return { ...found, covers, notes, iterations: this.iterations };
   }
 
-  private converge(): Found {
-    const { arcs } = this;
-    const { state, period: guess } = this.problem.guess;
-    const period = arcs.period ?? guess;
-    const starts = [
-      () => this.forward(state, period, true),
-      () => this.bothWays(state, period),
-      () => this.untilReturn(state, period, 0),
-      () => this.untilReturn(state, period, SETTLING_PERIODS),
-    ];
+  /** Newton's method may pass one orbit on its way to another, so the first that is found need not be the nearest. */
+  private converge(): Candidate {
+    const { arcs, problem } = this;
+    const { state } = problem.guess;
+    const period = arcs.period ?? problem.guess.period;
+    const forward = (): Loop => this.forward(state, period);
+    const bothWays = (): Loop => this.bothWays(state, period);
+    const returning = (): Loop | undefined => this.untilReturn(state, period, 0);
+    const settled = (): Loop | undefined => this.untilReturn(state, period, SETTLING_PERIODS);
+    const found: Candidate[] = [];
     const failures: OrbitError[] = [];
-    for (const start of starts) {
+    const leadsToOrbit = (start: () => Loop | undefined): boolean => {
       try {
         const loop = start();
-        if (loop) return this.solve(loop, this.sectionAt(loop));
+        if (loop) found.push(this.candidateFrom(loop, period));
+        return loop !== undefined;
       } catch (error) {
         if (!(error instanceof OrbitError) && !isFault(error)) throw error;
         failures.push(error instanceof OrbitError ? error : this.noConvergence(error.reason));
+        return false;
       }
-    }
-    throw failures.find(({ code }) => code === 'not-isolated') ?? failures[0];
+    };
+
+    const starts = [() => this.forward(state, period, true), bothWays, returning, settled];
+    const first = starts.findIndex(leadsToOrbit);
+    if (first < 0 || !this.isAloneNearGuess(found[0]))
+      [bothWays, forward].some((start) => leadsToOrbit(() => this.fitted(start())));
+    if (found.length === 0) throw failures.find(({ code }) => code === 'not-isolated') ?? failures[0];
+    // The point may be right, and the period wrong.
+    if (first >= 0 && first < starts.indexOf(returning) && found.every(isFar)) leadsToOrbit(returning);
+    return found.reduce((best, next) => (isNearer(next, best, state, found[0].shooting.scales) ? next : best));
+  }
+
+  private candidateFrom(start: Loop, guessedPeriod: Q.Exact): Candidate {
+    const own = this.sectionAt(start);
+    const section = (this.firstSection ??= own);
+    const found = this.solve(start, own);
+    const loop = found.shooting.loopOf(this.arcs, found.x);
+    const crossings = section && section.text !== own?.text ? this.crossings(loop, section) : [];
+    // A forced orbit is at another time at its other nodes.
+    const points = section ? [...loop.nodes, ...crossings.map(({ state }) => state)] : [loop.nodes[0]];
+    const [point] = this.byDistance(points, (state) => state, found.shooting.scales);
+    return { ...found, ...approachOf(this.problem, loop, point, guessedPeriod) };
+  }
+
+  private isAloneNearGuess({ point, shooting, condition }: Candidate): boolean {
+    return this.distance(point, this.problem.guess.state, shooting.scales) < -condition - CURVATURE;
   }
 
   /** With `measuring`, it chooses the number of nodes from the growth of errors, and the budget of later arcs. */
@@ -118,6 +168,19 @@ export class Search {
       return nodes;
     });
     return { nodes: [...ahead, ...behind.slice(1, -1).reverse()], period };
+  }
+
+  /**
+   * The loop through the same first node whose arcs most nearly meet. A solution from the guess strays from an unstable
+   * orbit by the guess's error times a multiplier, but every node of this loop is about as good as the guess.
+   */
+  private fitted(loop: Loop): Loop {
+    const { arcs } = this;
+    const shooting = new Shooting(arcs, loop, this.sectionAt(loop));
+    const options = { goal: FITTED, maxIterations: MAX_FITS, leastDamping: LEAST_FIT_DAMPING };
+    const result = newton(ROUGH, (x) => shooting.lineariseWithFixedStart(arcs, x), shooting.guess, options);
+    this.iterations += result.iterations;
+    return shooting.loopOf(arcs, result.x);
   }
 
   /** Follows the solution for some periods, and takes the period from its return. */
@@ -180,7 +243,7 @@ export class Search {
         'the search ends at an equilibrium, which is not an orbit. There may be no periodic orbit near this start.',
       );
     const condition = result.at.condition();
-    if (result.converged) return { shooting, x: result.x, condition, iterations: 0, covers: 1 };
+    if (result.converged) return { shooting, x: result.x, condition, iterations: 0, covers: 1, notes: [] };
     const closes = sizeOf(ROUGH, result.at.residual.slice(0, loop.nodes.flat().length), scales) < -20;
     throw closes && condition > 20 ? this.notIsolated() : this.noConvergence(result.fault?.reason);
   }
@@ -209,26 +272,26 @@ export class Search {
     return covers;
   }
 
-  /** The time of the crossing that is nearest to the start values. */
-  private nearestCrossing(loop: Loop, section: Section): Q.Exact {
-    const { nodes, period } = loop;
-    const scales = scalesOf(this.arcs, loop);
+  private crossings({ nodes, period }: Loop, section: Section): { time: Q.Exact; state: State }[] {
     // The arcs overlap, since a start on the section is no crossing.
-    const [nearest] = nodes
-      .flatMap((node, j) =>
-        this.arcs.crossings(
-          section,
-          node,
-          timeOf(period, j, nodes.length),
-          timeOf(period, 2 * j + 3, 2 * nodes.length),
-        ),
-      )
-      .map(({ time, state }) => ({ time, distance: this.distance(state, this.problem.guess.state, scales) }))
-      .sort((a, b) => a.distance - b.distance || 0);
+    return nodes.flatMap((node, j) =>
+      this.arcs.crossings(section, node, timeOf(period, j, nodes.length), timeOf(period, 2 * j + 3, 2 * nodes.length)),
+    );
+  }
+
+  /** Nearest to the start values first. */
+  private byDistance<Item>(items: readonly Item[], stateOf: (item: Item) => State, scales: readonly number[]): Item[] {
+    const distance = (item: Item): number => this.distance(stateOf(item), this.problem.guess.state, scales);
+    return items.toSorted((a, b) => distance(a) - distance(b) || 0);
+  }
+
+  /** The time of the crossing that is nearest to the start values. */
+  private timeOnSection(loop: Loop, section: Section): Q.Exact {
+    const [nearest] = this.byDistance(this.crossings(loop, section), ({ state }) => state, scalesOf(this.arcs, loop));
     if (nearest) return nearest.time;
     throw new OrbitError(
       'section-missed',
-      `an orbit of period ${formatDecimal(period, 8)} was found, but it does not cross the section ${section.text}. ` +
+      `an orbit of period ${formatDecimal(loop.period, 8)} was found, but it does not cross the section ${section.text}. ` +
         'Choose another section, or leave it out.',
     );
   }

@@ -5,8 +5,8 @@ import { sizeOf } from '../integrator/sizes.js';
 import { difference } from '../model/algebra.js';
 import type { Expression } from '../model/expression.js';
 import type { Linearisation } from '../problems/newton.js';
-import { SparseFactors } from '../problems/sparse.js';
-import { ifDefined, ArithmeticError } from '../support/errors.js';
+import { SparseFactors, sparseLeastSquares, type SparseRow } from '../problems/sparse.js';
+import { ArithmeticError, ifDefined } from '../support/errors.js';
 import type { Arcs, State } from './arcs.js';
 import { jacobianOf, nodeOf, periodIndex, residualOf, type Layout } from './equations.js';
 import { ROUGH, type OrbitProblem } from './problem.js';
@@ -22,6 +22,13 @@ export interface OrbitLinearisation extends Linearisation<BigFloat> {
   readonly derivatives: readonly Matrix<BigFloat>[];
   /** About log2 of the factor by which errors of the equations grow in their solution. */
   condition(): number;
+}
+
+interface Differentiated extends Pick<OrbitLinearisation, 'residual' | 'derivatives'> {
+  /** Of the Jacobian. */
+  readonly rows: SparseRow<BigFloat>[];
+  /** Of the conditions. */
+  readonly gradients: Matrix<BigFloat>;
 }
 
 export function timeOf(period: Q.Exact, node: number, nodes: number): Q.Exact {
@@ -106,14 +113,9 @@ export class Shooting {
   }
 
   linearise(arcs: Arcs, x: readonly BigFloat[]): OrbitLinearisation {
-    const { layout, scales, gaps, problem } = this;
+    const { layout, scales } = this;
     const { A } = arcs;
-    const followed = this.follow(arcs, x, (state, from, to) => {
-      const arc = arcs.endWithDerivative(state, from, to);
-      return { ...arc, rates: arcs.rates(arc.end, to) };
-    });
-    const gradients = this.gradients.map((gradient) => problem.valuesAt(gradient, A, nodeOf(layout, x, 0)));
-    const rows = jacobianOf(A, layout, { arcs: followed, gradients, gaps });
+    const { rows, residual, derivatives, gradients } = this.differentiate(arcs, x);
     // The first node is in the last rows too, so it is eliminated late.
     const columns = [...scales.keys()];
     const order = [...columns.slice(layout.variables, periodIndex(layout)), ...columns.slice(0, layout.variables)];
@@ -132,12 +134,8 @@ export class Shooting {
     return {
       x,
       scales,
-      residual: this.residual(
-        arcs,
-        x,
-        followed.map(({ end }) => end),
-      ),
-      derivatives: followed.map(({ derivative }) => derivative),
+      residual,
+      derivatives,
       solve: (change) => factors.solve(change),
       residualAt: (other) => this.residual(arcs, other),
       condition() {
@@ -145,6 +143,38 @@ export class Shooting {
         const errors = sizes.map((size, i) => A.fromExact(Q.fromLog2(size + Math.sin(i * i))));
         return Math.max(0, sizeOf(A, factors.solve(errors), scales));
       },
+    };
+  }
+
+  /** For the Gauss-Newton method: only the later nodes and the period move, and the arcs meet as nearly as they can. */
+  lineariseWithFixedStart(arcs: Arcs, x: readonly BigFloat[]): Linearisation<BigFloat> {
+    const { layout, scales } = this;
+    const last = periodIndex(layout);
+    const { rows, residual } = this.differentiate(arcs, x);
+    const moves = ([column]: [number, BigFloat]): boolean => column >= layout.variables && column <= last;
+    const misses = rows.slice(0, last).map((row) => new Map([...row].filter(moves)));
+    return {
+      x,
+      scales,
+      residual: residual.slice(0, last),
+      solve: sparseLeastSquares(arcs.A, misses, scales.slice(0, last), scales),
+      residualAt: (other) => this.residual(arcs, other).slice(0, last),
+    };
+  }
+
+  private differentiate(arcs: Arcs, x: readonly BigFloat[]): Differentiated {
+    const { layout, gaps, problem } = this;
+    const followed = this.follow(arcs, x, (state, from, to) => {
+      const arc = arcs.endWithDerivative(state, from, to);
+      return { ...arc, rates: arcs.rates(arc.end, to) };
+    });
+    const gradients = this.gradients.map((gradient) => problem.valuesAt(gradient, arcs.A, nodeOf(layout, x, 0)));
+    const ends = followed.map(({ end }) => end);
+    return {
+      rows: jacobianOf(arcs.A, layout, { arcs: followed, gradients, gaps }),
+      residual: this.residual(arcs, x, ends),
+      derivatives: followed.map(({ derivative }) => derivative),
+      gradients,
     };
   }
 

@@ -49,7 +49,7 @@ export function isFault(error: unknown): error is TaylorjetError {
 }
 
 /** The size of the root mean square, which unlike the largest entry does not hang on one unknown. */
-function meanSize<T>(A: Arithmetic<T>, values: readonly T[], scales: readonly number[]): number {
+export function meanSize<T>(A: Arithmetic<T>, values: readonly T[], scales: readonly number[]): number {
   const top = sizeOf(A, values, scales);
   if (!Number.isFinite(top)) return top;
   const squares = values.reduce((all: number, value, i) => all + (4 ** (A.log2Abs(value) - scales[i] - top) || 0), 0);

@@ -1,5 +1,6 @@
 /** Gaussian elimination on sparse rows, for the long banded systems of multiple shooting. */
 import type { Arithmetic } from '../arithmetic/arithmetic.js';
+import * as Q from '../arithmetic/exact.js';
 
 /** The entries of a row by column. */
 export type SparseRow<T> = Map<number, T>;
@@ -87,4 +88,33 @@ export class SparseFactors<T> {
     for (const { from, to, factor } of this.operations) b[to] = A.sub(b[to], A.mul(factor, b[from]));
     return b;
   }
+}
+
+/**
+ * Factors the normal equations of a system with more rows than unknowns, whose rows are measured against `rowScales`.
+ * The result gives the least-squares solution for a right side, with zero for an unknown that no row has.
+ */
+export function sparseLeastSquares<T>(
+  A: Arithmetic<T>,
+  rows: readonly SparseRow<T>[],
+  rowScales: readonly number[],
+  scales: readonly number[],
+): (right: readonly T[]) => T[] {
+  const normal = scales.map((): SparseRow<T> => new Map());
+  const weighted = rows.map((row, i) => {
+    const weight = A.fromExact(Q.fromLog2(-2 * rowScales[i]));
+    return new Map([...row].map(([j, entry]) => [j, A.mul(weight, entry)]));
+  });
+  weighted.forEach((row, i) => {
+    for (const [j, entry] of row)
+      for (const [k, other] of rows[i]) normal[j].set(k, A.add(normal[j].get(k) ?? A.zero, A.mul(entry, other)));
+  });
+  const factors = new SparseFactors(A, normal, scales, [...scales.keys()]);
+  return (right) => {
+    const projected = scales.map(() => A.zero);
+    weighted.forEach((row, i) => {
+      for (const [j, entry] of row) projected[j] = A.add(projected[j], A.mul(entry, right[i]));
+    });
+    return factors.solve(projected);
+  };
 }

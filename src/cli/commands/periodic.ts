@@ -5,7 +5,7 @@ import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
 import { addSharedFlags, assignment, count, repeated, startFrom, type SharedFlags } from '../flags.js';
 import { readModel } from '../input.js';
 import { orbitCsv, orbitJson, orbitTables } from '../orbit-text.js';
-import { writeCsv, writeJson, writeTables } from '../output.js';
+import { writeCsv, writeJson, writeNotes, writeTables } from '../output.js';
 
 interface Flags extends SharedFlags {
   readonly period: string;
@@ -45,9 +45,7 @@ async function run(path: string, flags: Flags): Promise<void> {
   const arithmetic = (await arithmeticFrom(flags)) as RealArithmetic<unknown>;
   const levels = Object.fromEntries(level.map((text) => assignment('--level', text)));
   const orbit = periodic(model, { ...startFrom(model, flags), period, section, levels, prove, maxSteps, arithmetic });
-  const { covers } = orbit.stats;
-  if (covers > 1)
-    console.error(`note: the guessed period goes round this orbit ${covers} times. This is its least period.`);
+  writeNotes(orbit.notes);
   if (format === 'json') writeJson(orbitJson(arithmetic, orbit));
   else if (format === 'table') writeTables(...orbitTables(arithmetic, orbit));
   else {
