@@ -21,11 +21,46 @@ function toExact(x: Fraction): Exact {
   return { num: x.s < 0n ? -x.n : x.n, den: x.d };
 }
 
-/** For a ratio in lowest terms. The constructor would run Euclid's algorithm on it again. */
-function toFraction({ num, den }: Exact): Fraction {
-  const x = new Fraction();
-  [x.s, x.n, x.d] = num < 0n ? [-1n, -num, den] : [1n, num, den];
+/** Gives a new value a ratio in lowest terms. The constructor would run Euclid's algorithm on it again. */
+function filled(x: Fraction, { num, den }: Exact): Fraction {
+  x.s = num < 0n ? -1n : 1n;
+  x.n = num < 0n ? -num : num;
+  x.d = den;
   return x;
+}
+
+/** A hidden method of each exact value, which so keeps the prototype of a caller's `Fraction` and is deeply equal to it. */
+const RATIO_AS_JSON: PropertyDescriptor = {
+  value(this: Fraction): string {
+    return formatRatio(toExact(this));
+  },
+};
+
+function exactFraction(x: Exact): Fraction {
+  return Object.defineProperty(filled(new Fraction(), x), 'toJSON', RATIO_AS_JSON);
+}
+
+/** Makes values that print with all their digits. fraction.js would cut them to 15 places, and has no JSON. */
+function roundedFractions(digits: number): (x: Exact) => Fraction {
+  class RoundedFraction extends Fraction {
+    override toString(places?: number): string {
+      return places === undefined ? formatDecimal(toExact(this), digits) : super.toString(places);
+    }
+
+    /** Either part alone may be too large for a double. */
+    override valueOf(): number {
+      return Q.toDouble(toExact(this));
+    }
+
+    toJSON(): string {
+      return this.toString();
+    }
+
+    [Symbol.for('nodejs.util.inspect.custom')](): string {
+      return `Fraction(${this.toString()})`;
+    }
+  }
+  return (x) => filled(new RoundedFraction(), x);
 }
 
 function lowestTerms(x: Exact): Exact {
@@ -55,7 +90,7 @@ function brief(x: Exact): string {
 type Algebra = Omit<RealArithmetic<Fraction>, keyof Functions<Fraction> | 'name' | 'digits' | 'bits' | 'format'>;
 
 /** Every operation is exact up to one call of `fromExact`. */
-function algebra(fromExact: (x: Exact, rounding?: Rounding) => Fraction): Algebra {
+function algebra(toFraction: (x: Exact) => Fraction, fromExact: (x: Exact, rounding?: Rounding) => Fraction): Algebra {
   return {
     maxExponent: Infinity,
     zero: toFraction(Q.ZERO),
@@ -88,13 +123,13 @@ function createExact(): RealArithmetic<Fraction> {
     // A ratio many times past the limit is refused as it stands, since its gcd could take seconds.
     const reduced = Math.min(Q.bitLength(x.num), Q.bitLength(x.den)) > 8 * MAX_EXACT_BITS ? x : lowestTerms(x);
     if (length(reduced) > MAX_EXACT_BITS) throw tooLong();
-    return toFraction(reduced);
+    return exactFraction(reduced);
   }
   return {
     name: 'rational()',
     digits: Infinity,
     bits: Infinity,
-    ...algebra(fromExact),
+    ...algebra(exactFraction, fromExact),
     format: (x) => formatRatio(toExact(x)),
     pi() {
       throw irrational('pi');
@@ -107,7 +142,7 @@ function createExact(): RealArithmetic<Fraction> {
     atan2(y, x) {
       if (x.n === 0n && y.n === 0n) throw angleOfOrigin();
       if (y.n !== 0n || x.s < 0n) throw irrational(`atan2(${brief(toExact(y))}, ${brief(toExact(x))})`);
-      return y;
+      return exactFraction(Q.ZERO);
     },
     pow(x, exponent) {
       const value = rationalPow(toExact(x), exponent, MAX_EXACT_BITS);
@@ -125,6 +160,7 @@ function createExact(): RealArithmetic<Fraction> {
 function createRounded(digits: number): RealArithmetic<Fraction> {
   const binary = bigfloat(1).withDigits(digits);
   const { bits } = binary;
+  const toFraction = roundedFractions(digits);
   function fromExact(x: Exact, rounding?: Rounding): Fraction {
     if (length(x) <= bits) return toFraction(lowestTerms(x));
     const { mantissa, exponent } = binary.fromExact(x, rounding);
@@ -135,7 +171,7 @@ function createRounded(digits: number): RealArithmetic<Fraction> {
     name: `rational(${digits})`,
     digits,
     bits,
-    ...algebra(fromExact),
+    ...algebra(toFraction, fromExact),
     format: (x) => formatDecimal(toExact(x), digits),
     ...functions,
     call(name, x) {
