@@ -1,5 +1,6 @@
 import type { Arithmetic, FunctionName, RealArithmetic, Rounding } from './arithmetic.js';
 import { BigFloat, formatBigFloat } from './big-float.js';
+import { sizeLimitOr } from './bigint-limit.js';
 import { checkDigits, divisionByZero } from './domain.js';
 import { dyadicLog2Abs, dyadicToExact, exponentOfTwo, MAX_EXPONENT, outOfRange } from './dyadic.js';
 import { point } from './elementary/ball-operations.js';
@@ -55,38 +56,50 @@ export class BigfloatArithmetic implements RealArithmetic<BigFloat> {
 
   /** `num / den * 2^exponent`. A last bit set for a remainder makes the one rounding see which side it lies on. */
   private quotient(num: bigint, den: bigint, exponent: number, rounding?: Rounding): BigFloat {
-    const shift = Math.max(0, this.bits + 2 + bitLength(den, this.bits) - bitLength(num, this.bits));
-    const scaled = num << BigInt(shift);
-    const whole = scaled / den;
-    const sticky = whole * den === scaled ? 0n : whole < 0n ? -1n : 1n;
-    return this.fit((whole << 1n) + sticky, exponent - shift - 1, this.bits, rounding);
+    try {
+      const shift = Math.max(0, this.bits + 2 + bitLength(den, this.bits) - bitLength(num, this.bits));
+      const scaled = num << BigInt(shift);
+      const whole = scaled / den;
+      const sticky = whole * den === scaled ? 0n : whole < 0n ? -1n : 1n;
+      return this.fit((whole << 1n) + sticky, exponent - shift - 1, this.bits, rounding);
+    } catch (error) {
+      throw sizeLimitOr(error);
+    }
   }
 
   private sum(high: bigint, highExponent: number, low: bigint, lowExponent: number): BigFloat {
-    if (low === 0n) return this.round(high, highExponent);
-    if (high === 0n) return this.round(low, lowExponent);
-    const gap = highExponent - lowExponent;
-    if (gap < 0) return this.sum(low, lowExponent, high, highExponent);
-    if (gap > this.nearGap) {
-      // `high` and every rounding boundary near it are multiples of 2^grid, so of a smaller term only the sign counts.
-      const grid = highExponent - this.bits - 2;
-      if (lowExponent + bitLength(low) <= grid)
-        return this.round((high << BigInt(this.bits + 3)) + (low < 0n ? -1n : 1n), grid - 1);
+    try {
+      if (low === 0n) return this.round(high, highExponent);
+      if (high === 0n) return this.round(low, lowExponent);
+      const gap = highExponent - lowExponent;
+      if (gap < 0) return this.sum(low, lowExponent, high, highExponent);
+      if (gap > this.nearGap) {
+        // `high` and every rounding boundary near it are multiples of 2^grid, so of a smaller term only the sign counts.
+        const grid = highExponent - this.bits - 2;
+        if (lowExponent + bitLength(low) <= grid)
+          return this.round((high << BigInt(this.bits + 3)) + (low < 0n ? -1n : 1n), grid - 1);
+      }
+      return this.fit((high << BigInt(gap)) + low, lowExponent, this.bits + gap);
+    } catch (error) {
+      throw sizeLimitOr(error);
     }
-    return this.fit((high << BigInt(gap)) + low, lowExponent, this.bits + gap);
   }
 
   private scatteredSum(terms: readonly BigFloat[]): BigFloat {
-    const [head = this.zero, tail = this.zero] = leadingSums(terms, {
-      top: (term) => this.log2Abs(term),
-      gap: this.nearGap,
-      add(x, y) {
-        const exponent = Math.min(x.exponent, y.exponent);
-        const total = (x.mantissa << BigInt(x.exponent - exponent)) + (y.mantissa << BigInt(y.exponent - exponent));
-        return total === 0n ? undefined : new BigFloat(total, exponent);
-      },
-    });
-    return this.add(head, tail);
+    try {
+      const [head = this.zero, tail = this.zero] = leadingSums(terms, {
+        top: (term) => this.log2Abs(term),
+        gap: this.nearGap,
+        add(x, y) {
+          const exponent = Math.min(x.exponent, y.exponent);
+          const total = (x.mantissa << BigInt(x.exponent - exponent)) + (y.mantissa << BigInt(y.exponent - exponent));
+          return total === 0n ? undefined : new BigFloat(total, exponent);
+        },
+      });
+      return this.add(head, tail);
+    } catch (error) {
+      throw sizeLimitOr(error);
+    }
   }
 
   isValue(x: unknown): x is BigFloat {
@@ -141,7 +154,11 @@ export class BigfloatArithmetic implements RealArithmetic<BigFloat> {
   }
 
   mul(x: BigFloat, y: BigFloat): BigFloat {
-    return this.fit(x.mantissa * y.mantissa, x.exponent + y.exponent, 2 * this.bits);
+    try {
+      return this.fit(x.mantissa * y.mantissa, x.exponent + y.exponent, 2 * this.bits);
+    } catch (error) {
+      throw sizeLimitOr(error);
+    }
   }
 
   div(x: BigFloat, y: BigFloat): BigFloat {
@@ -150,25 +167,29 @@ export class BigfloatArithmetic implements RealArithmetic<BigFloat> {
   }
 
   dot(x: readonly BigFloat[], xFrom: number, y: readonly BigFloat[], yFrom: number, count: number): BigFloat {
-    let [least, most] = [Infinity, -Infinity];
-    for (let k = 0; k < count; k++) {
-      const a = x[xFrom + k];
-      const b = y[yFrom - k];
-      if (a.mantissa === 0n || b.mantissa === 0n) continue;
-      least = Math.min(least, a.exponent + b.exponent);
-      most = Math.max(most, a.exponent + b.exponent);
+    try {
+      let [least, most] = [Infinity, -Infinity];
+      for (let k = 0; k < count; k++) {
+        const a = x[xFrom + k];
+        const b = y[yFrom - k];
+        if (a.mantissa === 0n || b.mantissa === 0n) continue;
+        least = Math.min(least, a.exponent + b.exponent);
+        most = Math.max(most, a.exponent + b.exponent);
+      }
+      const scattered: BigFloat[] | undefined = most - least > this.nearGap ? [] : undefined;
+      let total = 0n;
+      for (let k = 0; k < count; k++) {
+        const a = x[xFrom + k];
+        const b = y[yFrom - k];
+        const product = a.mantissa * b.mantissa;
+        if (product === 0n) continue;
+        if (scattered) scattered.push(new BigFloat(product, a.exponent + b.exponent));
+        else total += product << BigInt(a.exponent + b.exponent - least);
+      }
+      return scattered ? this.scatteredSum(scattered) : this.fit(total, least, 2 * this.bits);
+    } catch (error) {
+      throw sizeLimitOr(error);
     }
-    const scattered: BigFloat[] | undefined = most - least > this.nearGap ? [] : undefined;
-    let total = 0n;
-    for (let k = 0; k < count; k++) {
-      const a = x[xFrom + k];
-      const b = y[yFrom - k];
-      const product = a.mantissa * b.mantissa;
-      if (product === 0n) continue;
-      if (scattered) scattered.push(new BigFloat(product, a.exponent + b.exponent));
-      else total += product << BigInt(a.exponent + b.exponent - least);
-    }
-    return scattered ? this.scatteredSum(scattered) : this.fit(total, least, 2 * this.bits);
   }
 
   pi(): BigFloat {

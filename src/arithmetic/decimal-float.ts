@@ -5,6 +5,7 @@
  */
 import { ArithmeticError } from '../support/errors.js';
 import type { RealArithmetic } from './arithmetic.js';
+import { parseInteger, sizeLimitOr } from './bigint-limit.js';
 import { formatScaled, powerOfTen, roundDecimal, roundDyadic, scaledToExact, type Scaled } from './decimal-text.js';
 import { checkDigits, divisionByZero } from './domain.js';
 import { dyadicLog2Abs } from './dyadic.js';
@@ -37,7 +38,7 @@ function read(x: Printable): Scaled {
     const [digits, power] = x.toExponential().split('e');
     const [whole, fraction = ''] = digits.split('.');
     if (power === undefined) throw new ArithmeticError('domain', `${digits} is not a finite number`);
-    known.set(x, (scaled = { coefficient: BigInt(whole + fraction), exponent: Number(power) - fraction.length }));
+    known.set(x, (scaled = { coefficient: parseInteger(whole + fraction), exponent: Number(power) - fraction.length }));
   }
   return scaled;
 }
@@ -60,13 +61,21 @@ function negate({ coefficient, exponent }: Scaled): Scaled {
 }
 
 function product(x: Scaled, y: Scaled): Scaled {
-  return { coefficient: x.coefficient * y.coefficient, exponent: x.exponent + y.exponent };
+  try {
+    return { coefficient: x.coefficient * y.coefficient, exponent: x.exponent + y.exponent };
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 function exactSum(terms: readonly Scaled[], exponent: number): Scaled {
-  let coefficient = 0n;
-  for (const term of terms) coefficient += term.coefficient * powerOfTen(term.exponent - exponent);
-  return { coefficient, exponent };
+  try {
+    let coefficient = 0n;
+    for (const term of terms) coefficient += term.coefficient * powerOfTen(term.exponent - exponent);
+    return { coefficient, exponent };
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 /** A number that rounds to `digits` digits as the sum does. */
@@ -92,13 +101,17 @@ function sum(all: readonly Scaled[], digits: number): Scaled {
 
 /** A number that rounds as the quotient does: a last digit set for a remainder shows which side it lies on. */
 function quotient(x: Scaled, y: Scaled, digits: number): Scaled {
-  if (y.coefficient === 0n) throw divisionByZero();
-  if (x.coefficient === 0n) return ZERO;
-  const shift = Math.max(0, digits + 1 + digitCount(y.coefficient) - digitCount(x.coefficient));
-  const scaled = x.coefficient * powerOfTen(shift);
-  const whole = scaled / y.coefficient;
-  const sticky = whole * y.coefficient === scaled ? 0n : whole < 0n ? -1n : 1n;
-  return { coefficient: 10n * whole + sticky, exponent: x.exponent - y.exponent - shift - 1 };
+  try {
+    if (y.coefficient === 0n) throw divisionByZero();
+    if (x.coefficient === 0n) return ZERO;
+    const shift = Math.max(0, digits + 1 + digitCount(y.coefficient) - digitCount(x.coefficient));
+    const scaled = x.coefficient * powerOfTen(shift);
+    const whole = scaled / y.coefficient;
+    const sticky = whole * y.coefficient === scaled ? 0n : whole < 0n ? -1n : 1n;
+    return { coefficient: 10n * whole + sticky, exponent: x.exponent - y.exponent - shift - 1 };
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 function create<T extends Printable>(

@@ -1,6 +1,7 @@
 /** Exact conversion between ratios and decimals. */
 import { InputError } from '../support/errors.js';
 import type { Rounding } from './arithmetic.js';
+import { parseInteger, sizeLimitOr, withinSizeLimit } from './bigint-limit.js';
 import * as Q from './exact.js';
 import type { Exact } from './exact.js';
 import { roundQuotient } from './rounding.js';
@@ -25,7 +26,7 @@ const powersOfTen = new Map<number, bigint>();
 export function powerOfTen(n: number): bigint {
   let power = powersOfTen.get(n);
   if (power === undefined) {
-    power = (5n ** BigInt(n)) << BigInt(n);
+    power = withinSizeLimit(() => (5n ** BigInt(n)) << BigInt(n));
     if (n < CACHED_POWERS) powersOfTen.set(n, power);
   }
   return power;
@@ -33,7 +34,7 @@ export function powerOfTen(n: number): bigint {
 
 export function scaledToExact({ coefficient, exponent }: Scaled): Exact {
   return exponent >= 0
-    ? { num: coefficient * powerOfTen(exponent), den: 1n }
+    ? { num: withinSizeLimit(() => coefficient * powerOfTen(exponent)), den: 1n }
     : { num: coefficient, den: powerOfTen(-exponent) };
 }
 
@@ -57,7 +58,7 @@ export function parseDecimal(text: string): Exact | undefined {
         `it must lie between -${MAX_DECIMAL_EXPONENT} and ${MAX_DECIMAL_EXPONENT}.`,
     );
   const value = scaledToExact({
-    coefficient: BigInt(sign + digits),
+    coefficient: parseInteger(sign + digits),
     exponent: Number(power) + whole.length - digits.length,
   });
   return digits.length <= REDUCED_DIGITS ? Q.reduce(value) : value;
@@ -65,15 +66,19 @@ export function parseDecimal(text: string): Exact | undefined {
 
 /** x to `digits` significant digits. */
 export function roundDecimal(x: Exact, digits: number, rounding: Rounding = 'nearest'): Scaled {
-  if (x.num === 0n) return { coefficient: 0n, exponent: 0 };
-  const limit = powerOfTen(digits);
-  // The guess of the leading place is right or one too low, and then the coefficient comes out too long.
-  for (let exponent = Math.floor(Q.log2Abs(x) * Math.log10(2) - 1e-6) + 1 - digits; ; exponent++) {
-    const coefficient =
-      exponent >= 0
-        ? roundQuotient(x.num, x.den * powerOfTen(exponent), rounding)
-        : roundQuotient(x.num * powerOfTen(-exponent), x.den, rounding);
-    if (coefficient <= limit && coefficient >= -limit) return { coefficient, exponent };
+  try {
+    if (x.num === 0n) return { coefficient: 0n, exponent: 0 };
+    const limit = powerOfTen(digits);
+    // The guess of the leading place is right or one too low, and then the coefficient comes out too long.
+    for (let exponent = Math.floor(Q.log2Abs(x) * Math.log10(2) - 1e-6) + 1 - digits; ; exponent++) {
+      const coefficient =
+        exponent >= 0
+          ? roundQuotient(x.num, x.den * powerOfTen(exponent), rounding)
+          : roundQuotient(x.num * powerOfTen(-exponent), x.den, rounding);
+      if (coefficient <= limit && coefficient >= -limit) return { coefficient, exponent };
+    }
+  } catch (error) {
+    throw sizeLimitOr(error);
   }
 }
 

@@ -3,6 +3,7 @@
  * Use as `import * as Q from './exact.js'`.
  */
 import { ArithmeticError } from '../support/errors.js';
+import { sizeLimitOr } from './bigint-limit.js';
 import { roundQuotient } from './rounding.js';
 
 /** `num / den` with `den > 0`. Not always in lowest terms: a gcd costs more than the rest of a long conversion. */
@@ -83,9 +84,13 @@ export function reduce(a: Exact): Exact {
 
 /** `mantissa * 2^exponent` */
 export function dyadic(mantissa: bigint, exponent: number): Exact {
-  return exponent >= 0
-    ? { num: mantissa << BigInt(exponent), den: 1n }
-    : { num: mantissa, den: 1n << BigInt(-exponent) };
+  try {
+    return exponent >= 0
+      ? { num: mantissa << BigInt(exponent), den: 1n }
+      : { num: mantissa, den: 1n << BigInt(-exponent) };
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 /** The binary value of a finite double, not the decimal that it prints as. */
@@ -100,9 +105,22 @@ export function fromDouble(x: number): Exact {
 
 /** The sum over the least common denominator, so that a long running sum stays short. */
 export function add(a: Exact, b: Exact): Exact {
-  if (a.den === b.den) return { num: a.num + b.num, den: a.den };
-  const common = gcd(a.den, b.den);
-  return { num: a.num * (b.den / common) + b.num * (a.den / common), den: (a.den / common) * b.den };
+  try {
+    if (a.den === b.den) return { num: a.num + b.num, den: a.den };
+    const common = gcd(a.den, b.den);
+    return { num: a.num * (b.den / common) + b.num * (a.den / common), den: (a.den / common) * b.den };
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
+}
+
+/** The sum over the product of the denominators, where their gcd would cost too much. */
+export function crossSum(a: Exact, b: Exact): Exact {
+  try {
+    return { num: a.num * b.den + b.num * a.den, den: a.den * b.den };
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 export function neg(a: Exact): Exact {
@@ -118,7 +136,11 @@ export function sub(a: Exact, b: Exact): Exact {
 }
 
 export function mul(a: Exact, b: Exact): Exact {
-  return { num: a.num * b.num, den: a.den * b.den };
+  try {
+    return { num: a.num * b.num, den: a.den * b.den };
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 export function div(a: Exact, b: Exact): Exact {
@@ -131,8 +153,12 @@ export function sign(a: Exact): number {
 }
 
 export function compare(a: Exact, b: Exact): number {
-  const [left, right] = [a.num * b.den, b.num * a.den];
-  return left > right ? 1 : left < right ? -1 : 0;
+  try {
+    const [left, right] = [a.num * b.den, b.num * a.den];
+    return left > right ? 1 : left < right ? -1 : 0;
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 export function isInteger(a: Exact): boolean {

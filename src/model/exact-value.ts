@@ -31,7 +31,7 @@ function total(terms: readonly Exact[]): Value {
   let all = Q.ZERO;
   for (const term of terms) {
     const cheap = isShort(all.den) || isShort(term.den) || all.den === term.den;
-    all = cheap ? Q.add(all, term) : { num: all.num * term.den + term.num * all.den, den: all.den * term.den };
+    all = cheap ? Q.add(all, term) : Q.crossSum(all, term);
     if (!isShort(all.den) && Q.bitLength(all.den) > LIMITS.exactBits) return null;
   }
   return tidy(all);

@@ -1,3 +1,4 @@
+import { parseInteger } from '../arithmetic/bigint-limit.js';
 import { MAX_DECIMAL_EXPONENT, scaledToExact } from '../arithmetic/decimal-text.js';
 import type { Exact } from '../arithmetic/exact.js';
 import { quoted, tableError, type DecimalMark, type Row, type Table, type TableFault } from './table.js';
@@ -97,14 +98,14 @@ export function exactAt(table: Table, row: Row, column: number, text: string): E
   if (text.length > LONGEST_NUMBER)
     throw cellError(table, row, column, 'size-limit', 'has more than a million digits.');
   const slash = text.indexOf('/');
-  if (slash >= 0) return { num: BigInt(text.slice(0, slash)), den: BigInt(text.slice(slash + 1)) };
+  if (slash >= 0) return { num: parseInteger(text.slice(0, slash)), den: parseInteger(text.slice(slash + 1)) };
   const mark = text.indexOf('e');
   const [mantissa, power] = mark < 0 ? [text, 0] : [text.slice(0, mark), Number(text.slice(mark + 1))];
   if (Math.abs(power) > MAX_DECIMAL_EXPONENT)
     throw cellError(table, row, column, 'size-limit', 'has an exponent beyond a million.');
   const point = mantissa.indexOf('.');
   const places = point < 0 ? 0 : mantissa.length - point - 1;
-  return scaledToExact({ coefficient: BigInt(mantissa.replace('.', '')), exponent: power - places });
+  return scaledToExact({ coefficient: parseInteger(mantissa.replace('.', '')), exponent: power - places });
 }
 
 /** The significant digits of what `numberText` gave, without zeros at either end. A fraction counts its longer part. */

@@ -1,6 +1,7 @@
 /** Functions of exactly known arguments, as balls whose radius is at most 2^-bits of the midpoint. */
 import { ArithmeticError } from '../../support/errors.js';
 import type { FunctionName } from '../arithmetic.js';
+import { withinSizeLimit } from '../bigint-limit.js';
 import { checkDomain } from '../domain.js';
 import { exponentOfTwo } from '../dyadic.js';
 import { bitLength, type Exact } from '../exact.js';
@@ -30,7 +31,7 @@ function toBall(x: Argument, bits: number): Ball {
 /** Ziv's strategy. It ends because a function that vanishes at a ratio gives an exact zero there. */
 function refine(bits: number, evaluate: (work: number) => Ball | undefined): Ball {
   for (let work = Math.max(bits, 20) + GUARD_BITS; work < MOST_BITS; work *= 2) {
-    const value = evaluate(work);
+    const value = withinSizeLimit(() => evaluate(work));
     if (value && (B.accuracy(value, work) >= bits || value.exponent < B.NEGLIGIBLE.exponent / 2)) return value;
   }
   throw new ArithmeticError('size-limit', `a function would need more than ${MOST_BITS} bits`);

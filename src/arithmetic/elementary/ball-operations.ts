@@ -3,6 +3,7 @@
  * Operands may have any length, and `bits` limits the length of the result. Use as `import * as B`.
  */
 import { ArithmeticError } from '../../support/errors.js';
+import { sizeLimitOr } from '../bigint-limit.js';
 import { divisionByZero } from '../domain.js';
 import { exponentOfTwo, MAX_EXPONENT, outOfRange } from '../dyadic.js';
 import { bitLength, type Exact } from '../exact.js';
@@ -109,13 +110,17 @@ export function scale(x: Ball, power: number): Ball {
 
 /** The sum is exact before it is cut to length, so cancellation costs nothing if the operands are exact. */
 export function add(x: Ball, y: Ball, bits: number): Ball {
-  if (isZero(x)) return fit(y, bits);
-  if (isZero(y)) return fit(x, bits);
-  if (x.exponent < y.exponent) return add(y, x, bits);
-  const grid = x.exponent - bits - 2;
-  const low = y.exponent < grid && top(y, bits) <= grid ? { mid: 0n, rad: 1n, exponent: grid } : y;
-  const gap = BigInt(x.exponent - low.exponent);
-  return fit({ mid: (x.mid << gap) + low.mid, rad: (x.rad << gap) + low.rad, exponent: low.exponent }, bits);
+  try {
+    if (isZero(x)) return fit(y, bits);
+    if (isZero(y)) return fit(x, bits);
+    if (x.exponent < y.exponent) return add(y, x, bits);
+    const grid = x.exponent - bits - 2;
+    const low = y.exponent < grid && top(y, bits) <= grid ? { mid: 0n, rad: 1n, exponent: grid } : y;
+    const gap = BigInt(x.exponent - low.exponent);
+    return fit({ mid: (x.mid << gap) + low.mid, rad: (x.rad << gap) + low.rad, exponent: low.exponent }, bits);
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 export function sub(x: Ball, y: Ball, bits: number): Ball {
@@ -124,9 +129,13 @@ export function sub(x: Ball, y: Ball, bits: number): Ball {
 
 /** |(a + d)(b + e) - ab| <= |a||e| + (|b| + |e|)|d| */
 export function exactProduct(x: Ball, y: Ball): Ball {
-  let rad = y.rad === 0n ? 0n : size(x.mid) * y.rad;
-  if (x.rad !== 0n) rad += (size(y.mid) + y.rad) * x.rad;
-  return { mid: x.mid * y.mid, rad, exponent: x.exponent + y.exponent };
+  try {
+    let rad = y.rad === 0n ? 0n : size(x.mid) * y.rad;
+    if (x.rad !== 0n) rad += (size(y.mid) + y.rad) * x.rad;
+    return { mid: x.mid * y.mid, rad, exponent: x.exponent + y.exponent };
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 export function mul(x: Ball, y: Ball, bits: number): Ball {
@@ -135,15 +144,19 @@ export function mul(x: Ball, y: Ball, bits: number): Ball {
 
 /** |(a + d)/(b + e) - a/b| <= (|d| + |a/b||e|) / (|b| - |e|), and each of the two integer divisions loses under one unit. */
 export function div(x: Ball, y: Ball, bits: number): Ball {
-  if (sign(y) === 0) throw divisionByZero();
-  if (isZero(x)) return ZERO;
-  const shift = Math.max(0, bits + bitLength(y.mid, bits) - (top(x, bits) - x.exponent));
-  const scaled = x.mid << BigInt(shift);
-  const mid = scaled / y.mid;
-  let rad: bigint;
-  if (x.rad === 0n && y.rad === 0n) rad = mid * y.mid === scaled ? 0n : 1n;
-  else rad = ((x.rad << BigInt(shift)) + (size(mid) + 1n) * y.rad) / (size(y.mid) - y.rad) + 2n;
-  return fit({ mid, rad, exponent: x.exponent - y.exponent - shift }, bits);
+  try {
+    if (sign(y) === 0) throw divisionByZero();
+    if (isZero(x)) return ZERO;
+    const shift = Math.max(0, bits + bitLength(y.mid, bits) - (top(x, bits) - x.exponent));
+    const scaled = x.mid << BigInt(shift);
+    const mid = scaled / y.mid;
+    let rad: bigint;
+    if (x.rad === 0n && y.rad === 0n) rad = mid * y.mid === scaled ? 0n : 1n;
+    else rad = ((x.rad << BigInt(shift)) + (size(mid) + 1n) * y.rad) / (size(y.mid) - y.rad) + 2n;
+    return fit({ mid, rad, exponent: x.exponent - y.exponent - shift }, bits);
+  } catch (error) {
+    throw sizeLimitOr(error);
+  }
 }
 
 /**
@@ -152,20 +165,24 @@ export function div(x: Ball, y: Ball, bits: number): Ball {
  * hence a lower bound of a and b, and with it a sharp one.
  */
 export function root(x: Ball, k: number, bits: number): Ball {
-  if (x.mid < x.rad) throw tooWide();
-  if (x.mid === 0n) return ZERO;
-  const length = bitLength(x.mid, bits);
-  const exponent = Math.floor((x.exponent - Math.max(0, k * bits - length)) / k);
-  const shift = x.exponent - k * exponent;
-  const { root: mid, exact } = integerRoot(x.mid << BigInt(shift), k, length + shift);
-  let rad = exact ? 0n : 1n;
-  if (x.rad !== 0n) {
-    const [change, degree] = [x.rad << BigInt(shift), BigInt(k - 1)];
-    const first = mid ** degree;
-    const least = mid - change / first - 1n;
-    rad += change / (least > 0n ? first + degree * least ** degree : first) + 1n;
+  try {
+    if (x.mid < x.rad) throw tooWide();
+    if (x.mid === 0n) return ZERO;
+    const length = bitLength(x.mid, bits);
+    const exponent = Math.floor((x.exponent - Math.max(0, k * bits - length)) / k);
+    const shift = x.exponent - k * exponent;
+    const { root: mid, exact } = integerRoot(x.mid << BigInt(shift), k, length + shift);
+    let rad = exact ? 0n : 1n;
+    if (x.rad !== 0n) {
+      const [change, degree] = [x.rad << BigInt(shift), BigInt(k - 1)];
+      const first = mid ** degree;
+      const least = mid - change / first - 1n;
+      rad += change / (least > 0n ? first + degree * least ** degree : first) + 1n;
+    }
+    return fit({ mid, rad, exponent }, bits);
+  } catch (error) {
+    throw sizeLimitOr(error);
   }
-  return fit({ mid, rad, exponent }, bits);
 }
 
 /** `x^n` for `n >= 0`, by repeated squaring. */

@@ -1,4 +1,5 @@
 /** pi and log 2, by binary splitting of alternating series. Each is kept at the highest precision asked for so far. */
+import { withinSizeLimit } from '../bigint-limit.js';
 import * as B from './ball-operations.js';
 import type { Ball } from './ball-operations.js';
 
@@ -35,7 +36,7 @@ function cached(compute: (bits: number) => Ball): (bits: number) => Ball {
   return (bits) => {
     if (bits > known) {
       const wanted = Math.ceil(1.25 * bits) + 64;
-      value = compute(wanted + 16);
+      value = withinSizeLimit(() => compute(wanted + 16));
       known = wanted;
     }
     return B.fit(value, bits, known);

@@ -1,5 +1,6 @@
 /** The values of functions at ratios, where they are ratios too. */
 import type { FunctionName } from '../arithmetic.js';
+import { withinSizeLimit } from '../bigint-limit.js';
 import { checkDomain, divisionByZero, negativeBase } from '../domain.js';
 import * as Q from '../exact.js';
 import type { Exact } from '../exact.js';
@@ -23,7 +24,7 @@ export function rationalCall(name: FunctionName, x: Exact): Exact | undefined {
   if (name === 'sqrt' || name === 'cbrt') {
     // The root of num * den^(k-1), over den, needs no lowest terms.
     const k = name === 'sqrt' ? 2 : 3;
-    const root = rationalRoot({ num: x.num * x.den ** BigInt(k - 1), den: 1n }, k);
+    const root = withinSizeLimit(() => rationalRoot({ num: x.num * x.den ** BigInt(k - 1), den: 1n }, k));
     return root && { num: root.num, den: x.den };
   }
   if (name === 'log' || name === 'acos' || name === 'acosh') return x.num === x.den ? Q.ZERO : undefined;
@@ -43,5 +44,5 @@ export function rationalPow(x: Exact, exponent: Exact, maxBits: number): Exact |
   const length = Math.max(Q.bitLength(base.num), Q.bitLength(base.den));
   if (length === 1 && count > 2n) count = 2n - (count & 1n);
   if ((length - 1) * Number(count) > maxBits) return 'size-limit';
-  return { num: base.num ** count, den: base.den ** count };
+  return withinSizeLimit(() => ({ num: base.num ** count, den: base.den ** count }));
 }

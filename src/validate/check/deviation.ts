@@ -19,7 +19,7 @@ export const SETTLED_BITS = (REPORTED_DIGITS + 1) * BITS_PER_DIGIT;
 
 /** Without the gcd of `Q.sub`, which would cost more than all else that is done with a row. */
 function distance(a: Q.Exact, b: Q.Exact): Q.Exact {
-  return Q.abs({ num: a.num * b.den - b.num * a.den, den: a.den * b.den });
+  return Q.abs(Q.crossSum(a, Q.neg(b)));
 }
 
 export function deviationOf(entry: Q.Exact, { values, log2Radii, radii }: Reading, place: number): Deviation {
