@@ -31,7 +31,9 @@ export function sharedDigits<T>(A: RealArithmetic<T>, x: Interval<T>): string {
   });
   let shared = 0;
   while (low.length === high.length && low[shared] === high[shared]) shared++;
-  if (!/[1-9]/.test(low.slice(0, shared))) shared = 0;
+  // A bracket within the whole part, as in 10[0.0, 5.8], would read as a factor before an interval.
+  const head = low.slice(0, shared);
+  if (!head.includes('.') || !/[1-9]/.test(head)) shared = 0;
   const power = plain ? '' : `e${lead < 0 ? '' : '+'}${lead}`;
   return `${low.slice(0, shared)}[${low.slice(shared)}, ${high.slice(shared)}]${power}`;
 }
