@@ -4,7 +4,7 @@ import { bigfloat } from '../arithmetic/bigfloat-arithmetic.js';
 import { fromDouble, type Exact } from '../arithmetic/exact.js';
 import { interval, IntervalArithmetic, type Interval } from '../arithmetic/interval/interval.js';
 import { isNumeric, type Numeric } from '../arithmetic/numeric.js';
-import { isInRange, missingBits, refine } from '../enclosure/run/correct-digits.js';
+import { isInRange, missingBits, outOfRange, refine, zeroNotes } from '../enclosure/run/correct-digits.js';
 import { ProofProblem } from '../enclosure/setup/problem.js';
 import { Proof } from '../enclosure/run/proof.js';
 import { EnclosureError, type Enclosure } from '../enclosure/run/result.js';
@@ -48,7 +48,7 @@ const OPTIONS = [
 
 export const DEFAULT_PROOF_STEPS = 1_000_000;
 const MAX_PIECES = 4096;
-const MAX_CORRECT_DIGITS = 10_000;
+export const MAX_CORRECT_DIGITS = 10_000;
 /** Fewer bits would be no quicker. */
 const LEAST_BITS = 53;
 /** Bounds with `correctDigits` have this many more, so that rounding them outward spoils none. */
@@ -137,7 +137,7 @@ export function enclose<T>(source: Model | string, options: EncloseOptions<T> = 
       ? attempt(Math.max(LEAST_BITS, Math.ceil(ends.bits)))
       : refine(correctDigits, attempt, LEAST_BITS);
   const result = proof.enclosure(ends);
-  const { failure, bounds = [] } = proof;
+  const { failure } = proof;
   if (failure) throw new EnclosureError(failure.code, proof.explain(failure), failure.place, result);
 
   const huge = Object.keys(result.state).find((name) => interval(ends).log2Abs(result.state[name]) === Infinity);
@@ -148,15 +148,16 @@ export function enclose<T>(source: Model | string, options: EncloseOptions<T> = 
       undefined,
       result,
     );
-  if (correctDigits !== undefined && !bounds.every((x) => isInRange(x, ends))) {
-    const reason = `a value is too large or too small for ${ends.name} to show its digits. Leave the arithmetic out.`;
-    throw new EnclosureError('overflow', reason, undefined, result);
-  }
-  const missing = correctDigits === undefined ? 0 : missingBits(bounds, correctDigits);
-  if (missing > 0) {
+  if (correctDigits === undefined) return result;
+
+  const values = proof.values();
+  const bounds = values.map(([, own]) => own);
+  if (!bounds.every((x) => isInRange(x, ends)))
+    throw new EnclosureError('overflow', outOfRange(ends), undefined, result);
+  if (missingBits(bounds, correctDigits) > 0) {
     const cause = proof.hasRanges ? 'the ranges at the start leave too wide a set. Narrow them' : 'Ask for fewer';
     const reason = `${correctDigits} correct digits cannot be proved at any precision${proof.hasRanges ? ':' : '.'} ${cause}.`;
     throw new EnclosureError('too-few-digits', reason, undefined, result);
   }
-  return result;
+  return { ...result, notes: [...result.notes, ...zeroNotes(values)] };
 }

@@ -25,5 +25,6 @@ export function enclosureJson<T>(A: RealArithmetic<T>, result: Enclosure<T>): Re
     stoppedBy: result.stoppedBy,
     grid: lists(result.grid),
     invariants: mapValues(result.invariants, box),
+    notes: result.notes,
   };
 }

@@ -4,7 +4,17 @@ import type { BigFloat } from '../arithmetic/big-float.js';
 import type { Complex } from '../arithmetic/complex.js';
 import { interval, IntervalArithmetic, type Interval } from '../arithmetic/interval/interval.js';
 import type { Numeric } from '../arithmetic/numeric.js';
-import { outward } from '../enclosure/run/result.js';
+import type { Bounds } from '../enclosure/numbers/bounds.js';
+import {
+  isInRange,
+  missingBits,
+  NEAR_ZERO,
+  outOfRange,
+  refine,
+  zeroNotes,
+  type Attempt,
+} from '../enclosure/run/correct-digits.js';
+import { EnclosureError, outward } from '../enclosure/run/result.js';
 import { inliner, vanishes } from '../enclosure/setup/identity.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { paramValues, readGivens, type StartOptions } from '../integrator/givens.js';
@@ -17,8 +27,9 @@ import { kindsOf } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
 import { INTEGRAL, withIntegral } from '../problems/integral.js';
 import { InputError, TaylorjetError } from '../support/errors.js';
+import { mergeNotes, type Note } from '../support/notes.js';
 import { checkFlag, checkOptionNames } from '../support/options.js';
-import { enclose, endsOf, type EncloseOptions } from './enclose.js';
+import { enclose, endsOf, MAX_CORRECT_DIGITS, type EncloseOptions } from './enclose.js';
 import { modelOf } from './model.js';
 import type { Only, SolveOptions } from './options.js';
 import { solve } from './solve.js';
@@ -45,6 +56,7 @@ export interface Integral<T> {
   /** The model's event that ended the integral before its upper limit, if one did. */
   readonly stoppedBy?: string;
   readonly stats: { readonly steps: number };
+  readonly notes: Note[];
 }
 
 // prettier-ignore
@@ -53,7 +65,7 @@ const OPTIONS = [
 ];
 
 type Values = Record<string, unknown>;
-type Go = (options: Values) => { state: Values; stoppedBy?: string; stats: { steps: number } };
+type Go = (options: Values) => { state: Values; stoppedBy?: string; stats: { steps: number }; notes: Note[] };
 
 /** The integral between two limits, neither of which need be the model's start. */
 function between(model: Model, options: QuadratureOptions<unknown>, go: Go, A: Arithmetic<unknown>): Integral<unknown> {
@@ -75,19 +87,57 @@ function between(model: Model, options: QuadratureOptions<unknown>, go: Go, A: A
   const second = go(approach ? { from: near, to: far, initial: first.state } : { to: far });
   const whole = second.state[INTEGRAL];
   const value = approach ? (backward ? A.neg(whole) : whole) : A.sub(whole, first.state[INTEGRAL]);
-  return { ...endOf(second), value, stats: { steps: first.stats.steps + second.stats.steps } };
+  const stats = { steps: first.stats.steps + second.stats.steps };
+  return { ...endOf(second), value, stats, notes: mergeNotes(first.notes, second.notes) };
 }
 
-function checkDigits<T>(ends: RealArithmetic<T>, { lo, hi }: Interval<T>, digits: number | undefined): void {
-  if (digits === undefined || ends.log2Abs(ends.sub(hi, lo)) <= ends.log2Abs(lo) - digits * Math.log2(10)) return;
+function endOf({ state, stoppedBy, stats, notes }: ReturnType<Go>): Integral<unknown> {
+  return {
+    value: state[INTEGRAL],
+    ...(stoppedBy !== undefined && { stoppedBy }),
+    stats: { steps: stats.steps },
+    notes,
+  };
+}
+
+type Proved = Integral<unknown> & { readonly value: Bounds };
+
+function boundsOf(ends: RealArithmetic<unknown>, found: Integral<unknown>): Proved {
+  const { lo, hi } = found.value as Interval<unknown>;
+  return { ...found, value: [ends.toExact(lo), ends.toExact(hi)] };
+}
+
+/** With the note on the integral itself in place of that on all the variables. */
+function withZeroNote(ends: RealArithmetic<unknown>, found: Integral<unknown>): Integral<unknown> {
+  const others = found.notes.filter(({ code }) => code !== NEAR_ZERO);
+  return { ...found, notes: [...others, ...zeroNotes([[INTEGRAL, boundsOf(ends, found).value]])] };
+}
+
+/** The two runs of `between` may lose digits from one to the other, or cancel, so they are asked for more until it has enough. */
+function betweenToDigits(model: Model, options: QuadratureOptions<unknown>, go: Go, digits: number): Proved {
+  const attempt = (bits: number): Attempt & { found: Proved } => {
+    const own = {
+      correctDigits: Math.min(Math.floor(bits * Math.log10(2)), MAX_CORRECT_DIGITS),
+      arithmetic: undefined,
+    };
+    const ends = endsOf<unknown>(own);
+    const withAnyDigits: Go = (limits) => {
+      try {
+        return go({ ...limits, ...own });
+      } catch (error) {
+        if (error instanceof EnclosureError && error.code === 'too-few-digits') return error.partial;
+        throw error;
+      }
+    };
+    const found = boundsOf(ends, between(model, options, withAnyDigits, interval(ends)));
+    return { found, bounds: [found.value], progress: 1, hopeless: false };
+  };
+  const { found } = refine(digits, attempt, 0);
+  if (missingBits([found.value], digits) <= 0) return found;
   throw new TaylorjetError(
     'too-few-digits',
-    `${digits} correct digits were lost on the way from the model's start. Give enclose and an arithmetic with more digits.`,
+    `${digits} correct digits cannot be proved at any precision. Ask for fewer, or narrow the ranges if there are any.`,
   );
-}
-
-function endOf({ state, stoppedBy, stats }: ReturnType<Go>): Integral<unknown> {
-  return { value: state[INTEGRAL], ...(stoppedBy !== undefined && { stoppedBy }), stats: { steps: stats.steps } };
 }
 
 /** The integral of an expression, which may use the solution of a model. */
@@ -128,14 +178,20 @@ export function quadrature(integrand: string, given: object): Integral<unknown> 
       ? enclose(subject, settings as EncloseOptions<unknown>)
       : solve(subject, settings as SolveOptions<unknown>);
   };
-  if (base && from !== undefined) {
-    if (!proved) return between(model, options, go, arithmeticOf(options));
-    const ends = endsOf(rest as EncloseOptions<unknown>);
-    const found = between(model, options, go, interval(ends));
-    const { lo, hi } = found.value as Interval<unknown>;
-    const value = outward(ends, [ends.toExact(lo), ends.toExact(hi)]);
-    checkDigits(ends, value, options.correctDigits);
-    return { ...found, value };
-  }
-  return endOf(go({ from, to, path }));
+  const startsElsewhere = base && from !== undefined;
+  if (!proved)
+    return startsElsewhere ? between(model, options, go, arithmeticOf(options)) : endOf(go({ from, to, path }));
+
+  const { correctDigits } = options;
+  const ends = endsOf(rest as EncloseOptions<unknown>);
+  const noted = (found: Integral<unknown>): Integral<unknown> =>
+    correctDigits === undefined ? found : withZeroNote(ends, found);
+  if (!startsElsewhere) return noted(endOf(go({ from, to })));
+  const found =
+    correctDigits === undefined
+      ? boundsOf(ends, between(model, options, go, interval(ends)))
+      : betweenToDigits(model, options, go, correctDigits);
+  if (correctDigits !== undefined && !isInRange(found.value, ends))
+    throw new TaylorjetError('overflow', outOfRange(ends));
+  return noted({ ...found, value: outward(ends, found.value) });
 }

@@ -12,6 +12,7 @@ import {
   rational,
 } from '../../src/index.js';
 import { endsOf, expectHolds, failureOf, text, widthOf } from '../enclosure/support.js';
+import { expectDigits } from '../support.js';
 
 const LORENZ = "x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8/3*z; x(0) = 15; y(0) = 15; z(0) = 36";
 /** x at t = 20, on which runs of Jorba and Zou's taylor at two precisions agree. */
@@ -182,6 +183,24 @@ describe('correct digits', () => {
     const { x } = enclose(DECAY, { to: 50, correctDigits: 30, arithmetic: decimal(5) }).state;
     expect(decimal(33).isValue(x.lo)).toBe(true);
     expectHolds(x, 'exp(-50)', { width: 1e-52 });
+  });
+
+  test.each([
+    ["x' = cos(t) + 1e-70; x(0) = 0", 'pi*1e-70'],
+    ["x' = 1e-300*(cos(t) + 1e-70); x(0) = 0", 'pi*1e-370'],
+    ["x' = cos(t) - 1e-21; x(0) = 0; y' = 0; y(0) = 1", '-pi*1e-21'],
+  ])('a value that cancels does not pass for zero: %s', (model, truth) => {
+    const { state, notes } = enclose(model, { to: 'pi', correctDigits: 10 });
+    for (const end of [state.x.lo, state.x.hi]) expectDigits(end, truth, 10);
+    expect(notes).toEqual([]);
+  });
+
+  test('a note names each value that cannot be told from zero, but none that is known to be', () => {
+    const model = "x'' = -x; x(0) = 1; x'(0) = 0; event zero: x = 0";
+    const { notes } = enclose(model, { to: 'pi', at: [0, 'pi/2'], correctDigits: 10 });
+    expect(notes).toEqual([{ code: 'near-zero', message: expect.stringMatching(/^x' and x at t = 1.5707963 cannot/) }]);
+    const ranging = enclose("x' = -x; x(0) = 0 +- 1e-40", { to: 1, correctDigits: 10 });
+    expect(ranging.notes[0].message).toMatch(/within 3.7e-41 of zero/);
   });
 
   test('a value that is zero, and failures that no precision mends', () => {

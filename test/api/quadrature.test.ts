@@ -42,6 +42,33 @@ describe('quadrature', () => {
     expectHolds(quadrature('y', { model: SINE, from: 1, to: 2, correctDigits: 30 }).value, 'cos(1) - cos(2)', 30);
   });
 
+  // Over the whole line it is sqrt(pi) exp(-100), and the tails past 12 are under 1e-63.
+  it.each([
+    ['exp(-t^2)*cos(20*t)', { from: -12, to: 12 }, 'sqrt(pi)*exp(-100)'],
+    ['1e-200*(cos(t) + 1e-60)', { from: 0, to: 'pi' }, 'pi*1e-260'],
+    ['y + 1e-40', { model: SINE, from: -1, to: 1 }, '2e-40'],
+    ['y + 1e-40', { model: SINE, from: 1, to: '1 + 2*pi' }, '2e-40*pi'],
+  ])('proves the digits of %s, which cancels', (integrand, options, truth) => {
+    const { value, notes } = quadrature(integrand, { ...options, correctDigits: 10 });
+    for (const end of [value.lo, value.hi]) expectDigits(end, truth, 10);
+    expect(notes).toEqual([]);
+  });
+
+  it('notes an integral that cannot be told from zero, and no other variable', () => {
+    for (const options of [
+      { from: 0, to: '2*pi' },
+      { from: -1, to: 1, model: SINE },
+    ]) {
+      const { value, notes } = quadrature('sin(t)', { ...options, correctDigits: 10 });
+      expectEncloses(value, '0', { width: 1e-110 });
+      expect(notes).toEqual([{ code: 'near-zero', message: expect.stringMatching(/^the integral cannot be told/) }]);
+    }
+    expect(quadrature('y', { model: SINE, to: 'pi', correctDigits: 10 }).notes).toEqual([]);
+    const ranging = { model: SINE, from: 1, to: 2, params: { w: [1, 1.01] } };
+    expect(quadrature('y', ranging).notes).toMatchObject([{ code: 'middle-of-range' }]);
+    expect(failureOf(() => quadrature('y', { ...ranging, correctDigits: 10 })).code).toBe('too-few-digits');
+  });
+
   it('takes other arithmetics, kinks, events, grids and contours', () => {
     expect(quadrature('t^3', { from: 0, to: '2/3', arithmetic: rational() }).value.toFraction()).toBe('4/81');
     expectDigits(quadrature('1/t', { from: 1, to: 2, arithmetic: decimal(20) }).value, 'log(2)', 18);

@@ -169,3 +169,30 @@ test('pieces of a box must meet the same events', () => {
   const model = "x' = 1; x(0) = [0, 2]; event e: x = 3";
   expect(failureOf(model, { to: 2, split: 8 }).code).toBe('event-undecided');
 });
+
+describe('a sample at the very time of a reset', () => {
+  const kicked = (surface: string) => `x' = 1; x(0) = 0; event kick: ${surface} then x = 5`;
+
+  test.each([
+    ['t = 1', 1, {}],
+    ['t = -1', -1, {}],
+    ['t = 0.1', 0.1, {}],
+    ['x = 1', 1, {}],
+    ['t = 1', 1, { everyStep: true }],
+    ['t = 1', 1, { initial: { x: [0, 0.5] }, split: 2 }],
+    ['t = 1', 1, { correctDigits: 20 }],
+  ])('holds both sides, with a note: %s at %f, %j', (surface, time, options) => {
+    const { samples, notes } = enclose(kicked(surface), { to: 1.5 * time, at: [time], ...options });
+    const there = samples.filter(({ t }) => Number(t.lo) <= time && time <= Number(t.hi));
+    expect(there).toHaveLength(1);
+    for (const side of [String(time), '5']) expectHolds(there[0].state.x, side);
+    expect(notes).toMatchObject([{ code: 'sample-at-reset' }]);
+  });
+
+  test('one just beside it holds its own side', () => {
+    const { samples, notes } = enclose(kicked('x = 1'), { to: 2, at: ['1 - 1e-60', '1 + 1e-60'], correctDigits: 10 });
+    expectHolds(samples[0].state.x, '1 - 1e-60', { width: 1e-10 });
+    expectHolds(samples[1].state.x, '5 + 1e-60', { width: 1e-10 });
+    expect(notes).toEqual([]);
+  });
+});

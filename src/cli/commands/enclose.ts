@@ -9,7 +9,7 @@ import { InputError } from '../../support/errors.js';
 import { enclosureCsv, enclosureTables, eventsTable, samplesTable, setTable } from '../enclosure-text.js';
 import { addSharedFlags, count, list, startFrom, type Format, type SharedFlags } from '../flags.js';
 import { readModel } from '../input.js';
-import { writeCsv, writeFailure, writeJson, writeTables } from '../output.js';
+import { writeCsv, writeFailure, writeJson, writeNotes, writeTables } from '../output.js';
 import { addAxesFlags, addPlotFlag, axesFrom, writePlot, type PlotFlags } from '../plot.js';
 
 type Flags = SharedFlags & PlotFlags & Omit<EncloseOptions<never>, 'arithmetic' | 'initial' | 'params' | 'from'>;
@@ -61,6 +61,7 @@ function reportFailure(A: RealArithmetic<unknown>, { code, message, partial }: E
   if (format === 'json') writeJson({ error: { code, message }, partial: enclosureJson(A, partial) });
   else if (format === 'table') writeTables(samplesTable(A, partial), eventsTable(A, partial));
   else if (partial.samples.length + partial.events.length > 0) writeCsv(enclosureCsv(A, partial, false));
+  writeNotes(partial.notes);
   writeFailure(message, 'The last proved set', setTable(A, partial));
 }
 
@@ -82,6 +83,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     if (format === 'json') writeJson(enclosureJson(A, result));
     else if (format === 'csv') writeCsv(enclosureCsv(A, result));
     else writeTables(...enclosureTables(A, result));
+    writeNotes(result.notes);
   } catch (error) {
     if (!(error instanceof EnclosureError)) throw error;
     reportFailure(A, error, format);

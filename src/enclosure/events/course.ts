@@ -2,7 +2,7 @@
 import * as Q from '../../arithmetic/exact.js';
 import type { Exact } from '../../arithmetic/exact.js';
 import { UnprovedStep } from '../failure.js';
-import { exactly, hullOfBoxes, signOf, type Bounds } from '../numbers/bounds.js';
+import { contains, exactly, hullOfBoxes, signOf, type Bounds } from '../numbers/bounds.js';
 import { ifDefined } from '../../support/errors.js';
 import { Snapshot, type ProvedStepper, type Sweep } from '../stepper.js';
 import { Crossing } from './crossing.js';
@@ -15,6 +15,8 @@ export type View = Pick<Sweep, 'box' | 'derivative'>;
 export interface Leg {
   readonly from: Exact;
   readonly to: Exact;
+  /** Whether a solution may be reset at `from` itself, so that the leg before holds only one of its states there. */
+  readonly resetsAtStart?: boolean;
   /** Bounds at all times between two within the leg. */
   over(from: Exact, to: Exact): View;
 }
@@ -165,7 +167,7 @@ export class Course {
     this.mark = { time: window.to, state: new Snapshot(set, []) };
     this.stepper.restart(this.mark.time, this.mark.state);
     this.watchers.forEach((watcher, k) => watcher.begin(levels[k]));
-    yield { from, to: window.to, over: () => view };
+    yield { from, to: window.to, resetsAtStart: contains(crossing.time, exactly(from)), over: () => view };
   }
 
   /** Follows to their end the crossings that are under way at the end of the run, so that none is missed. */

@@ -4,8 +4,10 @@ import { formatDecimal } from '../../arithmetic/decimal-text.js';
 import * as Q from '../../arithmetic/exact.js';
 import type { Interval } from '../../arithmetic/interval/interval.js';
 import type { Expression } from '../../model/expression.js';
+import { mergeNotes, type Note } from '../../support/notes.js';
 import { byName } from '../../support/records.js';
-import { exactly, hull, magnitude, middle, radius, type Bounds } from '../numbers/bounds.js';
+import { listed } from '../../support/words.js';
+import { exactly, hull, intersection, magnitude, middle, radius, type Bounds } from '../numbers/bounds.js';
 import type { Attempt } from './correct-digits.js';
 import type { UnprovedStep } from '../failure.js';
 import { invariantBounds } from './invariants.js';
@@ -39,11 +41,19 @@ interface Sample {
 /** A set of this relative width is itself a likely cause of a failure. */
 const LOG2_WIDE = -16;
 
+function brief(time: Bounds): string {
+  return formatDecimal(middle(time), 8);
+}
+
 export class Proof implements Attempt {
   readonly failure: UnprovedStep | undefined;
   private readonly run: Joined;
   private readonly end: Sample;
+  /** Those of `at` and `every`. */
+  private readonly asked: readonly Sample[];
   private readonly samples: Sample[];
+  /** Those of them at whose very time an event may reset a solution, with its name. */
+  private readonly atResets: ReadonlyMap<Sample, string>;
 
   constructor(
     private readonly problem: ProofProblem,
@@ -56,19 +66,44 @@ export class Proof implements Attempt {
     this.failure = run.failure;
     this.end = reached ? { time: times.end, reading: reached } : { time: this.trueTime(run.time), reading: run.last };
     if (run.stop && !run.failure) this.end = { time: problem.onClock(run.stop.time), reading: run.stop.reading };
-    this.samples = times.samples.flatMap((time, k) => (run.readings[k] ? [{ time, reading: run.readings[k] }] : []));
+    this.asked = times.samples.flatMap((time, k) => (run.readings[k] ? [{ time, reading: run.readings[k] }] : []));
+    this.samples = [...this.asked];
+    this.atResets = this.findResets();
     if (everyStep) this.addSteps();
   }
 
-  /** All that the digits of a result refer to. */
   get bounds(): Bounds[] | undefined {
-    if (this.failure) return undefined;
-    const { readings, events } = this.run;
-    const all = [this.end.reading, ...readings, ...events.map(({ reading }) => reading)];
-    const values = all.flatMap((reading) =>
-      reading ? [...reading.state, ...(reading.sensitivity?.flat() ?? [])] : [],
-    );
-    return [...values, ...events.map(({ time }) => this.problem.onClock(time))];
+    return this.failure ? undefined : this.values().map(([, bounds]) => bounds);
+  }
+
+  get hasDoubts(): boolean {
+    return this.atResets.size > 0;
+  }
+
+  /** All that the digits of a result refer to, each under its name in a note. */
+  values(): [string, Bounds][] {
+    const { problem, run } = this;
+    const { model, changing, withRespectTo } = problem;
+    const names = [...model.variables, ...changing];
+    const valuesOf = ({ state, sensitivity = [] }: Reading, where: string): [string, Bounds][] => {
+      const rows = this.rowNames(sensitivity);
+      return [
+        ...state.map((bounds, i): [string, Bounds] => [names[i] + where, bounds]),
+        ...sensitivity.flatMap((row, i) =>
+          row.map((bounds, j): [string, Bounds] => [`d${rows[i]}/d${withRespectTo[j]}${where}`, bounds]),
+        ),
+      ];
+    };
+    return [
+      ...valuesOf(this.end.reading, ''),
+      ...this.asked.flatMap((sample) =>
+        this.atResets.has(sample) ? [] : valuesOf(sample.reading, ` at t = ${brief(sample.time)}`),
+      ),
+      ...run.events.flatMap(({ name, time: own, reading }): [string, Bounds][] => {
+        const time = problem.onClock(own);
+        return [...valuesOf(reading, ` at ${name} (t = ${brief(time)})`), [`the time of ${name}`, time]];
+      }),
+    ];
   }
 
   get progress(): number {
@@ -96,11 +131,10 @@ export class Proof implements Attempt {
     const paramsAt = ({ state }: Reading): Map<string, Bounds> =>
       new Map([...values, ...named(problem.changing, state.slice(variables.length))]);
     const derivatives = ({ sensitivity: rows }: Reading): Pick<Enclosure<T>, 'sensitivity'> => {
-      const names = rows && rows.length > variables.length ? ['t', ...variables] : variables;
       return rows
         ? {
             sensitivity: byName(
-              names,
+              this.rowNames(rows),
               rows.map((row) => box(withRespectTo, row)),
             ),
           }
@@ -148,6 +182,7 @@ export class Proof implements Attempt {
       ...derivatives(end.reading),
       invariants: Object.fromEntries(invariants),
       stats: { steps: run.steps, pieces: run.pieces, digits: this.digits },
+      notes: mergeNotes(model.textNotes ?? [], this.resetNotes()),
     };
   }
 
@@ -155,6 +190,35 @@ export class Proof implements Attempt {
   explain({ code, reason }: UnprovedStep): string {
     const [reached, wanted] = [this.run.time, middle(this.request.times.end)].map((time) => formatDecimal(time, 17));
     return `${reason} at t = ${reached}, so the proof cannot reach t = ${wanted}.\n${this.advice(code)}`;
+  }
+
+  private rowNames(rows: readonly unknown[]): readonly string[] {
+    const { variables } = this.problem.model;
+    return rows.length > variables.length ? ['t', ...variables] : variables;
+  }
+
+  private findResets(): Map<Sample, string> {
+    const { problem, run } = this;
+    const acting = problem.model.events.flatMap(({ name, stop, resets }) => (!stop && resets.length > 0 ? [name] : []));
+    const found = new Map<Sample, string>();
+    const byStart = (a: { time: Bounds }, b: { time: Bounds }): number => Q.compare(a.time[0], b.time[0]);
+    const resets = run.events
+      .flatMap(({ name, time }) => (acting.includes(name) ? [{ name, time: problem.onClock(time) }] : []))
+      .sort(byStart);
+    if (resets.length === 0) return found;
+    let next = 0;
+    for (const sample of this.asked.toSorted(byStart)) {
+      while (next < resets.length && Q.compare(resets[next].time[1], sample.time[0]) < 0) next++;
+      if (next < resets.length && intersection(resets[next].time, sample.time)) found.set(sample, resets[next].name);
+    }
+    return found;
+  }
+
+  private resetNotes(): Note[] {
+    if (this.atResets.size === 0) return [];
+    const places = [...this.atResets].map(([{ time }, name]) => `${brief(time)} (${name})`);
+    const message = `a sample at the time of a reset holds the states both before and after it, as at t = ${listed(places)}.`;
+    return [{ code: 'sample-at-reset', message }];
   }
 
   private get digits(): number {
@@ -192,7 +256,10 @@ export class Proof implements Attempt {
     const { problem, run, samples } = this;
     const direction = Q.compare(middle(this.request.times.end), middle(problem.startTime)) || 1;
     const inOrder = (a: Sample, b: Sample): number => direction * Q.compare(middle(a.time), middle(b.time));
-    const ends = run.tube.map(({ to, end }) => ({ time: this.trueTime(to), reading: end }));
+    // A reset at a known instant is a step of no length, whose end holds both sides and replaces that of the step before.
+    const ends = run.tube
+      .filter(({ to }, k) => k + 1 === run.tube.length || Q.compare(to, run.tube[k + 1].to) !== 0)
+      .map(({ to, end }) => ({ time: this.trueTime(to), reading: end }));
     if (!this.failure) ends.splice(run.stop ? ends.length : -1, 1, this.end);
     const first = { time: problem.startTime, reading: { state: problem.start.bounds(problem.changing) } };
     const all = [first, ...ends, ...samples.splice(0)].sort(inOrder);

@@ -4,6 +4,7 @@ import { parseDecimal, roundDecimal, scaledToExact } from '../../arithmetic/deci
 import * as Q from '../../arithmetic/exact.js';
 import { interval, type Interval } from '../../arithmetic/interval/interval.js';
 import { TaylorjetError } from '../../support/errors.js';
+import type { Note } from '../../support/notes.js';
 import type { Place } from '../../support/place.js';
 import type { Bounds } from '../numbers/bounds.js';
 
@@ -51,6 +52,7 @@ export interface Enclosure<T> extends EnclosedSample<T> {
   readonly invariants: Record<string, { readonly initial: Interval<T>; readonly drift: Interval<T> }>;
   /** `digits` is the working precision, and `steps` counts those of all the pieces. */
   readonly stats: { readonly steps: number; readonly pieces: number; readonly digits: number };
+  readonly notes: Note[];
 }
 
 /** A proof could not go on. All that it carries is proved. */

@@ -81,10 +81,21 @@ export function trace(problem: ProofProblem, sources: readonly Bounds[], plan: P
     parts[index] = known ? compact(joinReadings(known, reading), bits) : reading;
   };
   const occurrence = (crossing: Crossing, afterResets = false): Occurrence => {
-    const rows = sensitivityOf && crossing.derivative(afterResets).slice(0, 1 + problem.model.variables.length);
+    const { event } = crossing.surface;
+    const { variables } = problem.model;
+    const rows = sensitivityOf && crossing.derivative(afterResets).slice(0, 1 + variables.length);
     const state = (afterResets ? crossing.afterResets() : crossing.box).slice(0, count);
-    const reading = { state, sensitivity: rows && sensitivityOf && rows.map(sensitivityOf) };
-    return { name: crossing.surface.event.name, time: crossing.time, reading };
+    const sensitivity = rows && sensitivityOf && rows.map(sensitivityOf);
+    // Where the event's function is a variable, that variable is zero, which no bounds of a crossing can show.
+    const { expression, resets } = event;
+    const isZero =
+      expression.op === 'variable' && !(afterResets && resets.some(({ name }) => name === expression.name));
+    const i = isZero ? variables.indexOf(expression.name) : -1;
+    if (i >= 0) {
+      state[i] = exactly(Q.ZERO);
+      sensitivity?.[1 + i].fill(state[i]);
+    }
+    return { name: event.name, time: crossing.time, reading: { state, sensitivity } };
   };
 
   const follow = (on: ProvedStepper, direction: number, isMain: boolean): void => {
@@ -97,17 +108,20 @@ export function trace(problem: ProofProblem, sources: readonly Bounds[], plan: P
     if (spans.length === 0) return;
     const course = new Course(on, isMain && !plan.ignoresEvents ? problem.watches : [], direction, plan.maxSteps);
     let [next, active] = [0, spans.slice(0, 0)];
+    /** Those that the last leg took to their end. */
+    let ended: typeof spans = [];
     try {
-      for (const { from, to, over } of course.legs(plan.times[parts.length - 1][direction > 0 ? 0 : 1], target)) {
+      for (const leg of course.legs(plan.times[parts.length - 1][direction > 0 ? 0 : 1], target)) {
+        const { from, to, over } = leg;
+        if (leg.resetsAtStart)
+          for (const { index, far } of ended) if (ahead(far, from) === 0) add(index, over(from, from));
         if (isMain && plan.everyStep) tube.push({ from, to, end: read(over(to, to)), during: read(over(from, to)) });
         while (next < spans.length && ahead(spans[next].near, to) <= 0) active.push(spans[next++]);
-        if (active.length > 0)
-          active = active.filter(({ index, near, far }) => {
-            const done = ahead(far, to) <= 0;
-            add(index, over(ahead(near, from) > 0 ? near : from, done ? far : to));
-            if (done) open[index]--;
-            return !done;
-          });
+        for (const { index, near, far } of active)
+          add(index, over(ahead(near, from) > 0 ? near : from, ahead(far, to) <= 0 ? far : to));
+        ended = active.filter(({ far }) => ahead(far, to) <= 0);
+        active = active.filter(({ far }) => ahead(far, to) > 0);
+        for (const { index } of ended) open[index]--;
       }
     } finally {
       for (const crossing of course.crossings) events.push(occurrence(crossing));
