@@ -6,7 +6,7 @@ import { exactOf } from '../arithmetic/numeric.js';
 import { mapValues } from '../support/records.js';
 import { counted } from '../support/words.js';
 import { formatError } from '../validate/check/deviation.js';
-import type { CheckReport, HistoryEntry, LargestError } from '../validate/check/report.js';
+import type { CheckOptions, CheckReport, HistoryEntry, LargestError } from '../validate/check/report.js';
 
 type Report = CheckReport<BigFloat>;
 
@@ -52,8 +52,9 @@ function digitsTable({ history }: Report): string[][] {
   return count > 0 ? [['t', 'correct digits'], ...rows] : [];
 }
 
-/** `isBound`: the global errors are proved upper bounds. */
-export function checkTables(report: Report, isBound: boolean): string[][][] {
+export function checkTables(report: Report, { prove, within, relative }: CheckOptions<unknown>): string[][][] {
+  // The global errors are then proved upper bounds.
+  const isBound = Boolean(prove);
   const { reference, maxError, maxLocalError } = report;
   const brief = (x: BigFloat, up = false): string => formatError(parseDecimal(String(x)) as Exact, up);
   const cells = (found: Partial<LargestError<BigFloat>> | undefined, up = false): string[] =>
@@ -75,7 +76,10 @@ export function checkTables(report: Report, isBound: boolean): string[][][] {
     ['rows', String(report.rows)],
     ['largest error', `${isBound ? 'at most ' : ''}${brief(maxError, isBound)}`],
     ['reference', `${reference.digits} digits, ${isBound ? 'proved' : 'estimated'} to be within ${own}`],
-    ['verdict', verdictOf(report)],
+    [
+      'verdict',
+      report.passed && (within ?? relative) === undefined ? 'passed, but no bound was given' : verdictOf(report),
+    ],
   ];
   return [errors, drifts.length > 0 ? [['invariant', 'drift', 'at t'], ...drifts] : [], digitsTable(report), facts];
 }

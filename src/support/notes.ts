@@ -13,5 +13,13 @@ export function mergeNotes(...lists: readonly (readonly Note[])[]): Note[] {
 export type NotedList<Item> = Item[] & { readonly notes: readonly Note[] };
 
 export function notedList<Item>(items: Item[], notes: readonly Note[]): NotedList<Item> {
-  return Object.defineProperty(Object.assign(items, { notes }), 'notes', { enumerable: false });
+  return withHiddenNotes(items, notes);
+}
+
+/** For a result whose keys are all items or names. */
+export function withHiddenNotes<Result extends object>(
+  result: Result,
+  notes: readonly Note[],
+): Result & { readonly notes: readonly Note[] } {
+  return Object.defineProperty(Object.assign(result, { notes }), 'notes', { enumerable: false });
 }

@@ -20,8 +20,10 @@ import { readPositive } from '../integrator/settings.js';
 import { sizeOf } from '../integrator/sizes.js';
 import type { Model } from '../model/model.js';
 import { InputError, TaylorjetError } from '../support/errors.js';
+import { mergeNotes, type Note } from '../support/notes.js';
 import { checkOptionNames } from '../support/options.js';
 import { check } from './check/check.js';
+import { notesOf } from './check/report.js';
 import { equations, type Equations } from './equations.js';
 
 /** What a solver is asked to do: the problem, with a step and their count, or else a tolerance. */
@@ -71,10 +73,16 @@ export interface Convergence<T = number> {
   readonly proportionality?: number;
   /** From the coarsest to the finest. */
   readonly runs: ConvergenceRun<T>[];
+  readonly notes: Note[];
 }
 
 /** Errors under 2^this roundings of the state, times the root of the work, may be those of rounding. */
 const ROUNDING_BITS = 4;
+
+const NO_ORDER: Note = {
+  code: 'no-order',
+  message: 'there is no order, since fewer than two runs have an error that is finite and above that of rounding.',
+};
 
 /** The slope of the least-squares line. */
 function slopeOf(points: readonly (readonly [number, number])[]): number {
@@ -155,7 +163,8 @@ export function convergence<T = number>(
       ? state.reduce((most: number, x) => Math.max(most, Q.log2Abs(readExact(x, 'a value', A))), log2Start)
       : 0;
     const noise = log2Size - A.bits + ROUNDING_BITS + Math.log2(Math.max(1, evaluations, asked.count ?? 0)) / 2;
-    return { value, error, evaluations, log2Setting: Q.log2Abs(setting), log2Error, rounded: log2Error <= noise };
+    const rounded = log2Error <= noise;
+    return { value, error, evaluations, log2Setting: Q.log2Abs(setting), log2Error, rounded, notes: notesOf(report) };
   });
 
   type Measured = (typeof measured)[number];
@@ -176,6 +185,7 @@ export function convergence<T = number>(
   // Past the first run that rounding rules, a larger error is rounding's too.
   const cut = measured.findIndex(({ rounded }) => rounded);
   const usable = measured.slice(0, cut < 0 ? undefined : cut).filter(({ error }) => error);
-  if (steps) return { order: orderOf(usable.slice(-2)), runs };
-  return { order: orderOf(usable), proportionality: slope(usable), runs };
+  const notes = mergeNotes(...measured.map((run) => run.notes), usable.length < 2 ? [NO_ORDER] : []);
+  if (steps) return { order: orderOf(usable.slice(-2)), runs, notes };
+  return { order: orderOf(usable), proportionality: slope(usable), runs, notes };
 }

@@ -6,11 +6,13 @@ import { arithmeticOf } from '../integrator/arithmetics.js';
 import { readGivens, START_OPTIONS, startValues, type StartOptions } from '../integrator/givens.js';
 import { constantsOf } from '../integrator/problem.js';
 import { Field, type Vector } from '../integrator/runge-kutta/field.js';
+import { startNotes } from '../integrator/start-notes.js';
 import { jacobian } from '../model/differentiate.js';
 import { variable, type Expression } from '../model/expression.js';
 import { refuseKinds } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
 import { InputError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { checkOptionNames } from '../support/options.js';
 
 export interface EquationsOptions<T = number> extends StartOptions<Only<T>> {
@@ -31,6 +33,7 @@ export interface Equations<T = number> {
   };
   /** Row i, column j is the derivative of rate i with respect to variable j. */
   readonly jacobian: (t: T, state: ArrayLike<T>) => T[][];
+  readonly notes: Note[];
 }
 
 /**
@@ -84,5 +87,6 @@ export function equations<T = number>(source: Model | string, options: Equations
     },
     rates: functionOf(model.rates) as Equations<T>['rates'],
     jacobian: (t, state) => (compiled ??= jacobianOf())(t, state),
+    notes: startNotes(model, givens),
   };
 }

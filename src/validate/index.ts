@@ -25,4 +25,4 @@ export {
 } from './convergence.js';
 export { equations, type Equations, type EquationsOptions } from './equations.js';
 export { problems, type Problem } from './problems.js';
-export { reference, type ReferenceOptions } from './reference.js';
+export { reference, type ReferenceOptions, type ReferenceState } from './reference.js';

@@ -4,15 +4,19 @@ import type { BigFloat } from '../arithmetic/big-float.js';
 import { bigfloat } from '../arithmetic/bigfloat-arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
 import type { Numeric } from '../arithmetic/numeric.js';
+import { around } from '../enclosure/numbers/bounds.js';
+import { mayBeZero, ZERO_SEARCH_DIGITS, zeroNotes } from '../enclosure/run/correct-digits.js';
 import { approximate, paramValues, readExact, readGivens, START_OPTIONS } from '../integrator/givens.js';
 import type { Values } from '../integrator/solution.js';
+import { startNotes } from '../integrator/start-notes.js';
 import type { Model } from '../model/model.js';
 import { InputError, TaylorjetError } from '../support/errors.js';
+import { withHiddenNotes, type Note } from '../support/notes.js';
 import { checkOptionNames, checkWholeNumber } from '../support/options.js';
 import { byName } from '../support/records.js';
 import { checkMethod, MOST_DIGITS, SPARE_DIGITS } from './check/check.js';
 import { BITS_PER_DIGIT, Precision, untilPrecise } from './check/precision.js';
-import { EstimatedReference, largest, lostDigits, sizesOf } from './check/reference.js';
+import { EstimatedReference, largest, lostDigits, NONZERO_BITS, sizesOf } from './check/reference.js';
 import type { CheckOptions } from './check/report.js';
 import { namesOf } from './check/subject.js';
 import type { Problem } from './problems.js';
@@ -30,8 +34,11 @@ export interface ReferenceOptions extends Pick<
 /** So that rounding to the digits that were asked for nearly always goes the right way. */
 const ROUNDING_DIGITS = 4;
 
-/** The state at one time, by runs of rising precision until two agree. What stays under twice the digits is zero. */
-export function reference(source: Problem | Model | string, options: ReferenceOptions = {}): Values<BigFloat> {
+/** Its notes are no key of it. A model that has a variable named `notes` keeps that. */
+export type ReferenceState = Values<BigFloat> & { readonly notes?: readonly Note[] };
+
+/** The state at one time, by runs of rising precision until two agree. What cannot be told from zero is 0, with a note. */
+export function reference(source: Problem | Model | string, options: ReferenceOptions = {}): ReferenceState {
   checkOptionNames(options, ['digits', 'to', 'method', 'maxSteps', 'maxDigits', ...START_OPTIONS]);
   checkMethod(options);
   const problem = source instanceof Object && 'model' in source ? source : { model: source, to: undefined };
@@ -46,6 +53,7 @@ export function reference(source: Problem | Model | string, options: ReferenceOp
   const [startTime, end] = [approximate(givens.start, paramValues(givens), finest), readExact(to, 'the time', finest)];
   const names = namesOf(model);
   const precision = new Precision(least, most, startTime, [end, end]);
+  let hasSoughtZeros = false;
 
   return untilPrecise(options, (stepping) => {
     const runs = new EstimatedReference({ model, names, start, startTime }, { ...options, ...stepping }, precision);
@@ -63,10 +71,21 @@ export function reference(source: Problem | Model | string, options: ReferenceOp
         precision.lacks(missing / BITS_PER_DIGIT, end, lostDigits(reading, scale, precision.digits));
         throw new TaylorjetError('no-reference', precision.limit as string);
       }
-      return byName(
+      const bounds = reading.values.map((value, i) =>
+        around(value, reading.log2Radii[i] === -Infinity ? Q.ZERO : Q.fromLog2(reading.log2Radii[i] + NONZERO_BITS)),
+      );
+      if (!hasSoughtZeros && bounds.some(mayBeZero)) {
+        hasSoughtZeros = true;
+        precision.raise(precision.digits + ZERO_SEARCH_DIGITS);
+      }
+      const state = byName(
         names,
         reading.values.map((value, i) => bigfloat(digits).fromExact(sizes[i] === -Infinity ? Q.ZERO : value)),
       );
+      const zeros = zeroNotes(names.map((name, i) => [name, bounds[i]]));
+      return names.includes('notes')
+        ? state
+        : withHiddenNotes(state, [...startNotes(model, givens), ...runs.finish(), ...zeros]);
     } finally {
       runs.finish();
     }

@@ -50,3 +50,10 @@ test.each(['solve', 'enclose'])('%s draws a run as far as it went, and prints wh
   expect(drawn).toMatchObject({ status: 1, stdout: plain.stdout, stderr: plain.stderr });
   expect(readFileSync(plot, 'utf8')).toMatch(/aria-label="line"/);
 });
+
+test('with no bound, a pass is not called a proof', () => {
+  const { stdout, stderr, status } = taylorjet(['check', KEPLER, '-', '--prove'], 't,x\n1,1000');
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/largest error +at most 1.*\n.*\nverdict +passed, but no bound was given\n/);
+  expect(stderr).toMatch(/^note: with no bound/m);
+});

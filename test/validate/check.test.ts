@@ -178,7 +178,7 @@ describe('a proof', () => {
 describe('tables', () => {
   const MODEL = "x'' = -x; y' = -y; x(0) = 1; x'(0) = 0; y(0) = 2.5";
   const result = (table) =>
-    JSON.stringify(check(MODEL, table), (key, value) => (/line|notes/.test(key) ? undefined : value));
+    JSON.stringify(check(MODEL, table), (key, value) => (/line|note/.test(key) ? undefined : value));
   const clean = result(CLEAN);
 
   test.each(Object.entries(FORMS))("with %s give the clean table's result", (_, table) => {
@@ -262,4 +262,22 @@ test.each([
   [{ params: { k: 1 } }, /no parameter/],
 ])('the option %o is refused', (options, message) => {
   expect(() => check(DECAY, EULER, options)).toThrow(message);
+});
+
+test('with no bound a pass is not proved, and only the errors are', () => {
+  const report = check(DECAY, [[1, 1000]], { prove: true });
+  expect(report).toMatchObject({ passed: true, proved: false, noteCodes: ['no-bound'] });
+  expect(report.maxError).toBeGreaterThan(1000 - Math.exp(-1));
+  expect(check(DECAY, [[1, NaN]], { prove: true })).toMatchObject({ passed: false, proved: true });
+});
+
+test('a proof takes a row at the known time of a reset for the state before it', () => {
+  const model = "y' = 1; y(0) = 0; event kick: t = 1 then y = 5";
+  expect(check(model, 't y\n1 1\n2 6', { within: 1e-9, prove: true })).toMatchObject({ passed: true, proved: true });
+});
+
+test('notes are strings, with their codes beside them', () => {
+  const { notes, noteCodes } = check(CIRCLE, 't x\n1 0.5', { initial: { x: [0.9, 1.1] } });
+  expect(noteCodes).toEqual(['middle-of-range', 'no-local-errors', 'invariant-left-out']);
+  expect(notes).toEqual([/middle/, /no local errors/, /energy is left out/].map((x) => expect.stringMatching(x)));
 });

@@ -121,3 +121,11 @@ test('the assertion passes odex at a loose bound, and explains a tight one', () 
   expect(error.message).toMatch(/rows fail, first row \d+ \(t = .*\n.*from one row to the next/);
   expect(() => assertSolves(KEPLER, rows, {})).toThrow(/Give within/);
 });
+
+test('notes say what was assumed, and why there is no order', () => {
+  const codesOf = ({ notes }) => notes.map(({ code }) => code);
+  const run = (model: string) => convergence(model, rungeKutta(CLASSICAL), { to: 1, steps: STEPS });
+  expect(codesOf(run(GROWTH))).toEqual([]);
+  expect(codesOf(run("y' = 1; y(0) = [1, 2]"))).toEqual(['middle-of-range', 'no-order']);
+  expect(codesOf(equations("y' = 1; y(0) = [1, 2]"))).toEqual(['middle-of-range']);
+});

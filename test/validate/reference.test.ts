@@ -46,3 +46,12 @@ test.each(Object.entries(problems))('%s has a source, and keeps its invariants',
   expect(t).toBe(Number(to));
   for (const { drift } of Object.values(invariants)) expect(drift).toBeLessThan(1e-8);
 });
+
+test('a value that cancels has its digits, and one that is given as zero a note', () => {
+  const tiny = reference("x' = cos(t) + 1e-70; x(0) = 0", { to: 'pi', digits: 10 });
+  expectDigits(tiny.x, 'pi*1e-70', 9.3);
+  expect(tiny.notes).toEqual([]);
+  const zero = reference("x' = cos(t); x(0) = 0", { to: 'pi', digits: 10 });
+  expect([JSON.stringify(zero), zero.notes[0].code]).toEqual(['{"x":"0"}', 'near-zero']);
+  expect(String(reference("notes' = 1; notes(0) = 0", { to: 2 }).notes)).toBe('2');
+});

@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import { bigfloat } from '../../arithmetic/bigfloat-arithmetic.js';
 import { InputError } from '../../support/errors.js';
 import { check, SPARE_DIGITS } from '../../validate/check/check.js';
-import type { CheckOptions } from '../../validate/check/report.js';
+import { notesOf, type CheckOptions } from '../../validate/check/report.js';
 import { checkCsv, checkJson, checkTables } from '../check-text.js';
 import { addFormatFlag, addStartFlags, count, startFrom, type SharedFlags } from '../flags.js';
 import { nameOf, readModel } from '../input.js';
-import { writeCsv, writeJson, writeTables } from '../output.js';
+import { writeCsv, writeJson, writeNotes, writeTables } from '../output.js';
 import { addPlotFlag, writePlot, type PlotFlags } from '../plot.js';
 import { withBar } from '../progress.js';
 import { addTableFlags } from '../table-flags.js';
@@ -34,7 +34,7 @@ export function define(command: Command): void {
     .argument('<table>', 'the table, or - for standard input')
     .option('--within <error>', 'fail if an absolute error is larger')
     .option('--relative <error>', 'allow this part of the true value too')
-    .option('--prove', 'use an enclosure as the reference, so that the verdict is a proof');
+    .option('--prove', 'use an enclosure as the reference, so that the verdict on a bound is a proof');
   addStartFlags(addTableFlags(command, 't,x,_,y', 't=Zeit,x=3'))
     .option('--start-from-table', 'take the start time and values from the first row')
     .option('--no-local', 'leave out the local errors, which take most of the time on a long table')
@@ -62,8 +62,8 @@ async function run(modelPath: string, tablePath: string, { format, plot, set, fr
   );
   if (format === 'json') writeJson(checkJson(report));
   else if (format === 'csv') writeCsv(checkCsv(report));
-  else writeTables(...checkTables(report, Boolean(flags.prove)));
-  for (const note of report.notes) console.error(`note: ${note}`);
+  else writeTables(...checkTables(report, flags));
+  writeNotes(notesOf(report));
   if (report.firstFailure) console.error(`${own.file} first fails at ${report.firstFailure.message}`);
   if (report.firstUndecided) console.error(`${own.file} is first undecided at ${report.firstUndecided.message}`);
   process.exitCode = report.passed ? 0 : 1;

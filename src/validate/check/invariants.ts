@@ -9,6 +9,7 @@ import { evaluator } from '../../model/evaluate.js';
 import { postOrder, type Expression } from '../../model/expression.js';
 import { findUse, USES } from '../../model/graph.js';
 import { ArithmeticError } from '../../support/errors.js';
+import type { Note } from '../../support/notes.js';
 import { quotedList } from '../../table/table.js';
 import type { TrajectoryRow } from '../../table/trajectory.js';
 import { Largest, type Deviation } from './deviation.js';
@@ -30,7 +31,9 @@ export interface Watched {
 
 export class InvariantDrift {
   readonly watched: Watched[] = [];
-  readonly notes: string[] = [];
+  readonly notes: Note[] = [];
+  /** The invariants that have had no value at some row. */
+  private readonly faulty = new Set<string>();
   private readonly measures: ((row: TrajectoryRow, time: Q.Exact) => Deviation | undefined)[] = [];
 
   /** `start` is the true state at the start. */
@@ -49,7 +52,10 @@ export class InvariantDrift {
         (findUse(expression, USES.at) && 'it has a delay') ||
         (changesParams(model) && findUse(expression, USES.param) && 'events change parameters');
       if (obstacle) {
-        this.notes.push(`the invariant ${name} is left out, since ${obstacle}.`);
+        this.notes.push({
+          code: 'invariant-left-out',
+          message: `the invariant ${name} is left out, since ${obstacle}.`,
+        });
         continue;
       }
       const columns = [...used].map((variable) => trajectory.variables.indexOf(variable));
@@ -85,9 +91,10 @@ export class InvariantDrift {
         if (deviation) drift.offer(deviation, row);
       } catch (error) {
         if (!(error instanceof ArithmeticError)) throw error;
-        const opening = `the invariant ${name} has no value at some rows`;
-        if (!this.notes.some((note) => note.startsWith(opening)))
-          this.notes.push(`${opening}, first at row ${row.row}.`);
+        if (this.faulty.has(name)) return;
+        this.faulty.add(name);
+        const message = `the invariant ${name} has no value at some rows, first at row ${row.row}.`;
+        this.notes.push({ code: 'invariant-undefined', message });
       }
     });
   }

@@ -3,6 +3,7 @@ import type { BigFloat } from '../../arithmetic/big-float.js';
 import { bigfloat } from '../../arithmetic/bigfloat-arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
 import { kindsOf } from '../../model/kinds.js';
+import type { Note } from '../../support/notes.js';
 import { counted } from '../../support/words.js';
 import { quotedList } from '../../table/table.js';
 import type { TrajectoryRow } from '../../table/trajectory.js';
@@ -70,12 +71,13 @@ export class LocalErrors {
     return deviations && largest(deviations.map(log2Shown));
   }
 
-  finish(): string[] {
+  finish(): Note[] {
     this.restarts.release();
     const { length, 0: first } = this.failures;
     if (length === 0) return [];
     const rest = length >= MOST_FAILURES ? `, and after row ${this.failures[length - 1].row} none was tried` : '';
-    return [`local errors lack ${counted(length, 'restart')} that failed, the first from row ${first.row}${rest}.`];
+    const message = `local errors lack ${counted(length, 'restart')} that failed, the first from row ${first.row}${rest}.`;
+    return [{ code: 'restart-failed', message }];
   }
 
   private measure(from: TrajectoryRow, to: TrajectoryRow, budget: number): Deviation[] | undefined {

@@ -3,6 +3,7 @@ import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
 import { roundDecimal, scaledToExact } from '../../arithmetic/decimal-text.js';
 import * as Q from '../../arithmetic/exact.js';
 import { readGivens } from '../../integrator/givens.js';
+import type { Note } from '../../support/notes.js';
 import { byName } from '../../support/records.js';
 import type { TrajectoryRow } from '../../table/trajectory.js';
 import { shown, type Largest } from './deviation.js';
@@ -18,6 +19,15 @@ import { Tally } from './tally.js';
 
 /** Rows are sorted by time in batches of about this many digits, so that any order of them costs little. */
 const BATCH_DIGITS = 500_000;
+
+const MIDDLE_OF_RANGE: Note = { code: 'middle-of-range', message: 'the errors are from the middle of the ranges.' };
+const WHOLE_RANGE: Note = { code: 'whole-range', message: 'the errors are from every point of the ranges.' };
+const NO_BOUND: Note = {
+  code: 'no-bound',
+  message:
+    'with no bound every finite entry passes, so passing proves nothing. Only the upper bounds of the errors are proved. ' +
+    'Give a bound by --within or the option within.',
+};
 
 function* batchesOf({ trajectory, names, digits }: Subject): Generator<TrajectoryRow[]> {
   const size = Math.max(100, BATCH_DIGITS / digits / names.length);
@@ -35,7 +45,7 @@ export class Pass<T> {
   private readonly judge: Judge;
   private readonly tally: Tally<T>;
   private readonly local: LocalErrors | undefined;
-  private readonly notes: string[];
+  private readonly notes: Note[];
   private invariants: InvariantDrift | undefined;
   private part = 0;
 
@@ -43,21 +53,23 @@ export class Pass<T> {
     private readonly subject: Subject,
     private readonly options: CheckOptions<T>,
     private readonly arithmetic: RealArithmetic<T>,
-    bound: Bound | undefined,
+    private readonly bound: Bound | undefined,
     private readonly precision: Precision,
   ) {
     const { prove = false, local = true } = options;
     const { initial, params } = readGivens(subject.model, subject.start);
     const hasRanges = [...initial.values(), ...params.values()].some(({ range }) => range);
     this.notes = [...subject.notes];
-    if (hasRanges) this.notes.push(`the errors are ${prove ? 'from every point' : 'from the middle'} of the ranges.`);
+    if (hasRanges) this.notes.push(prove ? WHOLE_RANGE : MIDDLE_OF_RANGE);
+    if (prove && !bound) this.notes.push(NO_BOUND);
     this.reference = prove
       ? new ProvedReference(subject, options, precision)
       : new EstimatedReference(subject, options, precision, (time) => this.tell(precision.partAt(time), subject.rows));
     this.judge = new Judge(subject, bound, precision, prove && hasRanges);
     this.tally = new Tally(subject, arithmetic, prove);
     const obstacle = local && obstacleToRestart(subject);
-    if (obstacle) this.notes.push(`there are no local errors, since ${obstacle}.`);
+    if (obstacle)
+      this.notes.push({ code: 'no-local-errors', message: `there are no local errors, since ${obstacle}.` });
     else if (local) this.local = new LocalErrors(subject, options, precision.digits);
   }
 
@@ -130,11 +142,13 @@ export class Pass<T> {
     });
     const radius = judge.log2Radius === -Infinity ? Q.ZERO : Q.fromLog2(judge.log2Radius + 1e-3);
     const history = tally.history();
-    if (precision.limit) notes.push(`some errors have few digits or none, since ${precision.limit}`);
+    if (precision.limit)
+      notes.push({ code: 'digit-limit', message: `some errors have few digits or none, since ${precision.limit}` });
     return {
       passed: verdict === 'passed',
       verdict,
-      proved: Boolean(this.options.prove) && verdict !== 'undecided',
+      proved:
+        Boolean(this.options.prove) && (verdict === 'failed' || (verdict === 'passed' && this.bound !== undefined)),
       rows: subject.rows,
       failedRows: counts.failed,
       undecidedRows: counts.undecided,
@@ -147,7 +161,8 @@ export class Pass<T> {
       invariants: Object.fromEntries(invariants),
       history,
       reference: { digits: this.digits, error: tally.error(scaledToExact(roundDecimal(radius, 2, 'up'))) },
-      notes,
+      notes: notes.map(({ message }) => message),
+      noteCodes: notes.map(({ code }) => code),
     };
   }
 }

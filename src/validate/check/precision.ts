@@ -89,7 +89,8 @@ export class Precision {
     this.raise(2 * this.digits);
   }
 
-  private raise(wanted: number): void {
+  /** It throws `Raise` unless the precision is at its limit. */
+  raise(wanted: number): void {
     if (this.digits >= this.most) return;
     this.digits = Math.min(this.most, Math.ceil(wanted));
     throw new Raise();

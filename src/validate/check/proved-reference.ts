@@ -2,9 +2,11 @@ import { enclose } from '../../api/enclose.js';
 import type { BigFloat } from '../../arithmetic/big-float.js';
 import { bigfloat } from '../../arithmetic/bigfloat-arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
+import { interval } from '../../arithmetic/interval/interval.js';
 import { numericOf } from '../../arithmetic/numeric.js';
 import { middle, radius, type Bounds } from '../../enclosure/numbers/bounds.js';
-import { EnclosureError, type Enclosure } from '../../enclosure/run/result.js';
+import { EnclosureError, type EnclosedSample, type Enclosure } from '../../enclosure/run/result.js';
+import type { Note } from '../../support/notes.js';
 import type { Precision } from './precision.js';
 import type { Reading, Reference } from './reference.js';
 import type { CheckOptions } from './report.js';
@@ -33,7 +35,12 @@ export class ProvedReference implements Reference {
       [failure, proof] = [error, error.partial];
     }
     this.steps = Math.max(this.steps, proof.stats.steps);
-    for (const { state } of proof.samples) {
+    // At an event's very time the reference is the state before it, while a sample there holds both sides of a reset.
+    const keyOf = ({ t }: EnclosedSample<BigFloat>): string => interval(A).formatEnds(t, Infinity).join();
+    const timed = proof.events.filter(({ t }) => A.compare(t.lo, t.hi) === 0);
+    const before = new Map(timed.map((event) => [keyOf(event), event]));
+    for (const sample of proof.samples) {
+      const { state } = (before.size > 0 && before.get(keyOf(sample))) || sample;
       const bounds = names.map((name): Bounds => [A.toExact(state[name].lo), A.toExact(state[name].hi)]);
       const radii = bounds.map(radius);
       yield { values: bounds.map(middle), radii, log2Radii: radii.map(Q.log2Abs) };
@@ -50,7 +57,7 @@ export class ProvedReference implements Reference {
     for (let k = proof.samples.length; k < times.length; k++) yield reason;
   }
 
-  finish(): string[] {
+  finish(): Note[] {
     return [];
   }
 }

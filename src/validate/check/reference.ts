@@ -5,6 +5,7 @@ import * as Q from '../../arithmetic/exact.js';
 import { showTime } from '../../integrator/diagnosis.js';
 import { IntegrationError } from '../../integrator/solution.js';
 import { atDigits, Cursor } from './cursor.js';
+import type { Note } from '../../support/notes.js';
 import { BITS_PER_DIGIT, type Precision } from './precision.js';
 import type { CheckOptions } from './report.js';
 import type { Subject } from './subject.js';
@@ -23,7 +24,7 @@ export interface Reference {
   /** For times on one side of the start, in order away from it: a reading, or the reason why there is none. */
   read(times: readonly Q.Exact[]): Iterable<Reading | string>;
   /** What the user should know, once the last time has been read. */
-  finish(): string[];
+  finish(): Note[];
 }
 
 type Solved = Pick<Subject, 'model' | 'names' | 'start' | 'startTime'>;
@@ -38,7 +39,7 @@ const PROBE_STEPS = 16;
 /** Runs also part on their way into a singularity, and that shows within so many steps. */
 const STEPS_TO_STALL = 300;
 /** A value this many bits over its radius is not zero. */
-const NONZERO_BITS = 10;
+export const NONZERO_BITS = 10;
 const INSIDE = Q.ratio(3, 7);
 
 export const log2Of = (x: BigFloat): number => bigfloat(1).log2Abs(x);
@@ -153,7 +154,7 @@ class Pair {
 export class EstimatedReference implements Reference {
   steps = 0;
   private readonly pairs = new Map<number, Pair>();
-  private readonly notes = new Set<string>();
+  private readonly stops = new Set<string>();
 
   constructor(
     private readonly subject: Solved,
@@ -179,15 +180,15 @@ export class EstimatedReference implements Reference {
     }
     const { stop } = pair.fine;
     if (stop)
-      this.notes.add(
+      this.stops.add(
         `the event ${stop.name} stops the solution at t = ${showTime(stop.time)}. ` +
           'Later rows were compared with its continuation.',
       );
   }
 
-  finish(): string[] {
+  finish(): Note[] {
     for (const pair of this.pairs.values()) pair.release();
     this.pairs.clear();
-    return [...this.notes];
+    return [...this.stops].map((message) => ({ code: 'past-stop', message }));
   }
 }

@@ -3,6 +3,7 @@ import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
 import type { Numeric } from '../../arithmetic/numeric.js';
 import type { StartOptions } from '../../integrator/givens.js';
 import type { MethodName } from '../../integrator/methods.js';
+import type { Note } from '../../support/notes.js';
 import type { ColumnMap } from '../../table/columns.js';
 import type { TableSource } from '../../table/lines.js';
 import type { DecimalMark } from '../../table/table.js';
@@ -87,7 +88,7 @@ export interface HistoryEntry<T> extends RowPlace<T> {
 export interface CheckReport<T = number> {
   readonly passed: boolean;
   readonly verdict: 'passed' | 'failed' | 'undecided';
-  /** Whether the verdict is a proof. */
+  /** Whether the verdict is a proof. With no bound, a pass is none. */
   readonly proved: boolean;
   readonly rows: number;
   readonly failedRows: number;
@@ -108,4 +109,10 @@ export interface CheckReport<T = number> {
   readonly reference: { readonly digits: number; readonly error: T };
   /** What was assumed or left out. */
   readonly notes: string[];
+  /** The code of each note, in the same order. */
+  readonly noteCodes: string[];
+}
+
+export function notesOf({ notes, noteCodes }: CheckReport<unknown>): Note[] {
+  return notes.map((message, k) => ({ code: noteCodes[k], message }));
 }

@@ -8,6 +8,7 @@ import { constantOf, exactValue } from '../../model/constant.js';
 import { kindsOf } from '../../model/kinds.js';
 import type { Model } from '../../model/model.js';
 import { InputError, TaylorjetError } from '../../support/errors.js';
+import type { Note } from '../../support/notes.js';
 import { checkChoice } from '../../support/options.js';
 import { recogniser } from '../../table/columns.js';
 import type { TableSource } from '../../table/lines.js';
@@ -37,7 +38,7 @@ export interface Subject extends Survey {
   readonly places: readonly number[];
   readonly start: StartOptions;
   readonly startTime: Q.Exact;
-  readonly notes: string[];
+  readonly notes: readonly Note[];
 }
 
 const DOUBLE_DIGITS = 17;
@@ -76,7 +77,7 @@ function timeOfStart(model: Model, start: StartOptions, digits: number): Q.Exact
 }
 
 /** The table's first row gives the start values that nothing else gives, or all of them if that is asked for. */
-function startOf(model: Model, table: Trajectory, options: CheckOptions<unknown>, notes: string[]): StartOptions {
+function startOf(model: Model, table: Trajectory, options: CheckOptions<unknown>, notes: Note[]): StartOptions {
   const { initial, params, from, startFromTable } = options;
   const given = readGivens(model, { initial, params, from }).initial;
   const inTable = model.variables.filter((name) => table.variables.includes(name));
@@ -98,7 +99,7 @@ function startOf(model: Model, table: Trajectory, options: CheckOptions<unknown>
   const time = timeOfStart(model, { params, from }, DOUBLE_DIGITS);
   if (timeIsSet && Q.compare(first.t, time) !== 0)
     throw refuse(`it is not at the start, t = ${formatDecimal(time, 17)}. Give the start values by --set.`);
-  notes.push(`the first row gave the start values of ${quotedList(taken)}.`);
+  notes.push({ code: 'start-from-table', message: `the first row gave the start values of ${quotedList(taken)}.` });
   const own = initial instanceof Map ? [...initial] : Object.entries(initial ?? {});
   return {
     initial: Object.fromEntries([...own, ...taken.map((name, i) => [name, numericOf(values[i] as Q.Exact)])]),
@@ -144,7 +145,7 @@ export function subjectOf(model: Model, input: TableInput, options: CheckOptions
   const survey = surveyOf(trajectory);
   expressionDigits = survey.digits + EXPRESSION_GUARD_DIGITS;
 
-  const notes = trajectory.notes().map(({ message }) => message);
+  const notes = [...(model.textNotes ?? []), ...trajectory.notes()];
   const start = startOf(model, trajectory, options, notes);
   const placeOf = new Map(names.map((each, i) => [each, i]));
   const places = trajectory.variables.map((each) => placeOf.get(each) as number);
