@@ -29,7 +29,7 @@ export function lagrangian(text: string, options: LagrangianOptions): Model {
   const valid = Array.isArray(coordinates) && coordinates.every((name) => typeof name === 'string' && isName(name));
   if (!valid || coordinates.length === 0 || new Set(coordinates).size < coordinates.length)
     throw new InputError('invalid-option', "coordinates must be a list of different names, such as ['r', 'theta'].");
-  const { statements } = parseProgram(text, options.file);
+  const { statements, notes } = parseProgram(text, options.file);
   if (statements.some(({ kind }) => kind === 'grid'))
     throw new ModelError('not-supported', 'a Lagrangian cannot stand on a grid.');
 
@@ -43,7 +43,7 @@ export function lagrangian(text: string, options: LagrangianOptions): Model {
   const forces = coordinates.map((name) =>
     given.has(name) ? resolveText(scope, given.get(name), `force on ${name}`) : undefined,
   );
-  const draft = assemble(scope);
+  const draft = assemble(scope, notes);
 
   const places = coordinates.map((name) => draft.variables.indexOf(`${name}'`));
   const others = { ...draft, rates: draft.rates.filter((_, i) => !places.includes(i)) };

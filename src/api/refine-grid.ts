@@ -1,5 +1,6 @@
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { sizeOf } from '../integrator/sizes.js';
+import { tokenizeValue } from '../model/misreadings.js';
 import { checkOptionNames, checkWholeNumber } from '../support/options.js';
 import { InputError } from '../support/errors.js';
 import { expandGrid } from '../lines/expand-grid.js';
@@ -8,7 +9,6 @@ import type { Values } from '../integrator/solution.js';
 import { ExpressionReader } from '../model/read-expression.js';
 import type { Syntax } from '../model/syntax.js';
 import { parseProgram } from '../model/text.js';
-import { tokenize } from '../model/tokens.js';
 import { byName } from '../support/records.js';
 import { INTEGRATOR_OPTIONS, type IntegratorOptions, type SolveOptions } from './options.js';
 import { solve } from './solve.js';
@@ -35,7 +35,7 @@ const OPTIONS = ['exact', 'nodes', 'file', 'to', ...INTEGRATOR_OPTIONS.filter((n
 function errorSyntax(field: string, text: unknown): Syntax {
   if (typeof text !== 'string')
     throw new InputError('invalid-option', `the exact solution of ${field} must be text, such as "exp(-t)*sin(x)".`);
-  const reader = new ExpressionReader(tokenize({ name: `the exact solution of ${field}`, text }));
+  const reader = new ExpressionReader(tokenizeValue({ name: `the exact solution of ${field}`, text }));
   const exact = reader.expression();
   reader.end();
   const { place } = exact;

@@ -4,8 +4,9 @@ import { postOrder } from '../model/expression.js';
 import { usesOf } from '../model/graph.js';
 import { bestAssignment } from '../support/assignment.js';
 import { ModelError } from '../support/errors.js';
+import { noteAt, type Note } from '../support/notes.js';
 import type { Place } from '../support/place.js';
-import { counted } from '../support/words.js';
+import { counted, listed } from '../support/words.js';
 import type { Continuum } from './continuum.js';
 import { isEverywhere, type Field } from './equations.js';
 import type { Grid } from './grid.js';
@@ -36,8 +37,23 @@ export function ordersAlong(axis: number, fields: readonly Field[]): number[][] 
 }
 
 /** Whether a field's own order is above all its couplings. */
-export function dominates(orders: readonly (readonly number[])[], i: number): boolean {
+function dominates(orders: readonly (readonly number[])[], i: number): boolean {
   return orders.every((row, j) => j === i || Math.max(row[i], orders[i][j]) < orders[i][i]);
+}
+
+/** The numbers of the fields, in groups that share their conditions because their leading derivatives are coupled. */
+export function groupsOf(orders: readonly (readonly number[])[]): number[][] {
+  const open = new Set(orders.keys());
+  const joined = (i: number, j: number): boolean =>
+    !dominates(orders, i) && !dominates(orders, j) && Math.max(orders[i][j], orders[j][i]) >= 0;
+  const groups: number[][] = [];
+  for (const first of open) {
+    const group = [first];
+    open.delete(first);
+    for (const i of group) for (const j of open) if (joined(i, j) && open.delete(j)) group.push(j);
+    groups.push(group);
+  }
+  return groups;
 }
 
 /** With upwind differences the flow may come in at either end. */
@@ -144,4 +160,19 @@ export function checkCounts(served: ReadonlyMap<Condition, Field>, direction: Di
   const columns = bestAssignment(orders);
   const transversal = typeof columns === 'number' ? [] : columns.map((j, i) => orders[i][j]);
   checkCount({ fields, conditions, orders: transversal }, direction);
+}
+
+/** Waves that run both ways in a system of first order meet closures that were chosen for one equation, and may grow. */
+export function closureNotes({ fields, grid, axis }: Direction): Note[] {
+  const { periodic, unchecked, order, place } = grid.axes[axis].options;
+  if (periodic || unchecked || order === 2) return [];
+  const orders = ordersAlong(axis, fields);
+  return groupsOf(orders).flatMap((group) => {
+    const own = group.map((j) => fields[j]);
+    const isFirstOrder = group.every((i) => fields[i].order === 1 && Math.max(...group.map((j) => orders[i][j])) === 1);
+    if (group.length === 1 || !isFirstOrder || isUpwind(own, axis)) return [];
+    const names = listed(own.map(({ name }) => name));
+    const text = `above order 2, the stencils at the ends can give the system of ${names} modes that grow. Compare with "order 2".`;
+    return [noteAt(place, 'growing-modes', text)];
+  });
 }

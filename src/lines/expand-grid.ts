@@ -1,6 +1,6 @@
 /** The method of lines: a text with a grid becomes an ordinary model. docs/method-of-lines.md describes the scheme. */
 import { difference } from '../model/algebra.js';
-import { assemble } from '../model/assemble.js';
+import { assemble, textNotesOf } from '../model/assemble.js';
 import { checkModel } from '../model/check.js';
 import { boundaryConditions } from '../model/derived-starts.js';
 import { foldThroughParams } from '../model/exact-value.js';
@@ -13,6 +13,7 @@ import type { Place } from '../support/place.js';
 import type { Axis } from './axis.js';
 import { arrangeConditions } from './boundary.js';
 import { Budget } from './budget.js';
+import { closureNotes } from './condition-count.js';
 import type { Continuum } from './continuum.js';
 import { Discretiser } from './discretise.js';
 import { eliminate } from './eliminate.js';
@@ -124,13 +125,13 @@ function levelName(field: string, level: number): string {
   return level === 0 ? field : `${field}_${'t'.repeat(level)}`;
 }
 
-export function expandGrid({ statements }: Program, { nodes, probes = new Map() }: Expansion = {}): Model {
+export function expandGrid({ statements, notes }: Program, { nodes, probes = new Map() }: Expansion = {}): Model {
   const grids = statements.filter((statement) => statement.kind === 'grid');
   const names = axisNames(grids, statements);
   const spelling = sortStatements(statements, names);
   const notation = new Notation(spelling.ordinary, names, spelling.fields);
   const { scope, continuum } = notation;
-  const ordinary = assemble(scope);
+  const ordinary = assemble(scope, notes);
   const params = new Map([...ordinary.params].map(([name, { value }]) => [name, value]));
   const shadow = shadowOf(params);
   const budget = new Budget(grids[0].place);
@@ -246,6 +247,7 @@ export function expandGrid({ statements }: Program, { nodes, probes = new Map() 
     );
   return checkModel({
     ...mapExpressions(implicit, explicit),
+    ...textNotesOf(ordinary.textNotes ?? [], ...axes.map((_, axis) => closureNotes({ fields, grid, continuum, axis }))),
     grid: {
       axes: grid.axes.map(({ name, count, options }) => ({ name, nodes: options.points.slice(0, count) })),
       fields: shown.map((field) => ({ ...field, values: field.values.map(explicit) })),

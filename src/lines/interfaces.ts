@@ -1,6 +1,6 @@
 /** A condition that joins two ends, as `u(1, t) = v(0, t)` does, may serve either. This chooses. */
 import { bestAssignment } from '../support/assignment.js';
-import { dominates, inflowOf, isUpwind, ordersAlong, type Direction } from './condition-count.js';
+import { groupsOf, inflowOf, isUpwind, ordersAlong, type Direction } from './condition-count.js';
 import type { Field } from './equations.js';
 
 /** What a condition fixes of a field: its value at the end, its highest derivative in time there, or a node beyond. */
@@ -20,21 +20,6 @@ interface Vacancy {
   /** A field's second condition at one end cannot fix its value too. */
   readonly ghostOnly?: boolean;
   readonly optional?: boolean;
-}
-
-/** The numbers of the fields, in groups that share their conditions because their leading derivatives are coupled. */
-function groupsOf(orders: readonly (readonly number[])[]): number[][] {
-  const open = new Set(orders.keys());
-  const joined = (i: number, j: number): boolean =>
-    !dominates(orders, i) && !dominates(orders, j) && Math.max(orders[i][j], orders[j][i]) >= 0;
-  const groups: number[][] = [];
-  for (const first of open) {
-    const group = [first];
-    open.delete(first);
-    for (const i of group) for (const j of open) if (joined(i, j) && open.delete(j)) group.push(j);
-    groups.push(group);
-  }
-  return groups;
 }
 
 /** A derivative of order m takes half of m conditions at each end, and an odd one where the waves come in. */

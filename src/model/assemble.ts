@@ -1,6 +1,7 @@
 /** From the statements of a text to a model. */
 import { ModelError } from '../support/errors.js';
 import { LIMITS, tooLarge } from '../support/limits.js';
+import { mergeNotes, type Note } from '../support/notes.js';
 import type { Place } from '../support/place.js';
 import { didYouMean } from '../support/suggest.js';
 import { difference, integer } from './algebra.js';
@@ -145,8 +146,14 @@ function refuseMisspeltConditions(scope: Scope, model: Model): void {
   }
 }
 
+/** The parts of a model that hold the notes on its text. */
+export function textNotesOf(...lists: readonly (readonly Note[])[]): Pick<Model, 'textNotes' | 'notes'> {
+  const textNotes = mergeNotes(...lists);
+  return { textNotes, notes: textNotes.map(({ message }) => message) };
+}
+
 /** All that the statements say. The result may have no variables, and has not been through `checkModel`. */
-export function assemble(scope: Scope): Model {
+export function assemble(scope: Scope, notes: readonly Note[] = []): Model {
   const { declarations } = scope;
   const rates = new Map<string, Expression>();
   const places = new Map<string, Place>();
@@ -192,8 +199,7 @@ export function assemble(scope: Scope): Model {
     unknowns: unknowns.map(({ name }) => name),
     places,
     defaults: controls.defaults,
-    textNotes: controls.notes,
-    notes: controls.notes.map(({ message }) => message),
+    ...textNotesOf(notes, controls.notes),
   };
   refuseMisspeltConditions(scope, model);
   return model;

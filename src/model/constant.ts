@@ -5,10 +5,10 @@ import { InputError } from '../support/errors.js';
 import { LIMITS } from '../support/limits.js';
 import { number, type Expression } from './expression.js';
 import { between, checkConstant, isRange, resolveGiven } from './given.js';
+import { tokenizeValue } from './misreadings.js';
 import type { Given } from './model.js';
 import { ExpressionReader } from './read-expression.js';
 import { Scope } from './scope.js';
-import { tokenize } from './tokens.js';
 
 export { constantBounds, constantSign, constantValues } from './constant-value.js';
 export { exactValue, exactValuer, type Params } from './exact-value.js';
@@ -31,7 +31,7 @@ function givenOfText(text: string, label: string, mayBeRange: boolean): Given {
     throw new InputError('invalid-number', `${text} is not a finite number.`);
   const scope = new Scope([]);
   try {
-    const reader = new ExpressionReader(tokenize({ name: label, text }));
+    const reader = new ExpressionReader(tokenizeValue({ name: label, text }));
     const syntax = reader.expression();
     reader.end();
     if (mayBeRange) return resolveGiven(scope, syntax, 'the value');

@@ -1,7 +1,7 @@
 /** The statements of `taylor` that say how to run, as opposed to what the equations are. */
 import { ModelError } from '../support/errors.js';
-import type { Note } from '../support/notes.js';
-import { cite, type Place } from '../support/place.js';
+import { noteAt, type Note } from '../support/notes.js';
+import type { Place } from '../support/place.js';
 import { didYouMean } from '../support/suggest.js';
 import { constantSign } from './constant-value.js';
 import type { Declared } from './declarations.js';
@@ -73,7 +73,7 @@ export function sectionDirection(scope: Scope): ModelEvent['direction'] {
 export function controlsOf(scope: Scope, variables: readonly string[], initial: Map<string, Given>): Controls {
   const notes: Note[] = [];
   const note = (place: Place, text: string): void => {
-    if (notes.length < MAX_NOTES) notes.push({ code: 'skipped', message: `${cite(place)}: ${text}` });
+    if (notes.length < MAX_NOTES) notes.push(noteAt(place, 'skipped', text));
   };
   const values: Partial<Record<keyof Defaults | 'start', Expression>> = {};
   for (const declared of scope.declarations.all('definition')) {

@@ -47,8 +47,12 @@ export class Cursor {
     const bracket = this.opened[this.opened.length - 1];
     const { text, gap } = this.peek();
     const closing = CLOSING[bracket.text];
-    if (text !== closing && (gap === 'line' || text === ';'))
-      throw new ModelError('syntax', `this "${bracket.text}" is never closed. Add "${closing}".`, bracket);
+    if (text !== closing && (gap === 'line' || text === ';')) {
+      const { comment = '' } = this.peek(-1);
+      const isCut = comment.startsWith('//') && comment.includes(closing);
+      const advice = isCut ? '"//" begins a comment. Write "/" to divide.' : `Add "${closing}".`;
+      throw new ModelError('syntax', `this "${bracket.text}" is never closed. ${advice}`, bracket);
+    }
     this.expect(closing);
     this.opened.pop();
   }

@@ -3,7 +3,7 @@ import type { Exact } from '../arithmetic/exact.js';
 import { ModelError, TaylorjetError } from '../support/errors.js';
 import { LIMITS, tooLarge } from '../support/limits.js';
 import type { Place } from '../support/place.js';
-import { isBuiltIn } from './built-ins.js';
+import { builtIn } from './built-ins.js';
 import { Cursor } from './cursor.js';
 import type { Operator } from './expression.js';
 import type { NameSyntax, Syntax } from './syntax.js';
@@ -196,10 +196,19 @@ export class ExpressionReader extends Cursor {
     if (!this.startsOperand(token) || PRECEDENCE.has(token.text) || EVENT_WORDS.includes(token.text)) return;
     const [left, right] = [before.text.slice(0, 40), token.text.slice(0, 40)];
     const product = `${before.kind === 'sign' ? '...' : ''}${left}*${right}${right === '(' ? '...)' : ''}`;
-    const base = this.peek(-2).text === '^' && right === '(' ? this.peek(-3).text : '';
-    const plain = isBuiltIn(base) ? ` Write ${base}(x)^${left}.` : ` For a product, write ${product}.`;
-    const hint = this.hintFor?.(token) || plain;
+    const hint = this.bracketHint() || this.hintFor?.(token) || ` For a product, write ${product}.`;
     throw new ModelError('syntax', `an operator is missing between "${left}" and "${right}".${hint}`, token);
+  }
+
+  /** For `sin t` and `sin^2(t)`, with the cursor at the argument. */
+  private bracketHint(): string {
+    const [before, token] = [this.peek(-1), this.peek()];
+    const argument = token.kind === 'name' && this.peek(1).text !== '(' ? token.text.slice(0, 40) : 'x';
+    if (builtIn(before.text)) return ` A function's argument stands in brackets, as in ${before.text}(${argument}).`;
+    // A superscript is read as an exponent in brackets.
+    const back = before.text === ')' ? 2 : 1;
+    const base = this.peek(-2 * back).text === '^' ? this.peek(-2 * back - 1).text : '';
+    return builtIn(base) ? ` Write ${base}(${argument})^${this.peek(-back).text.slice(0, 40)}.` : '';
   }
 
   /** Primes, or a subscript such as `_xx`, after a bracket. */

@@ -1,16 +1,16 @@
 import { InputError } from '../support/errors.js';
 import { LIMITS, tooLarge } from '../support/limits.js';
 import type { Expression } from './expression.js';
+import { tokenizeValue } from './misreadings.js';
 import { ExpressionReader } from './read-expression.js';
 import type { Scope } from './scope.js';
-import { tokenize } from './tokens.js';
 
 /** An expression that an option gives as text, in the names of a model. Messages cite it as `label`. */
 export function resolveText(scope: Scope, text: unknown, label: string): Expression {
   if (typeof text !== 'string')
     throw new InputError('invalid-option', `the ${label} must be an expression in a string.`);
   if (text.length > LIMITS.characters) throw tooLarge(LIMITS.characters, 'characters');
-  const reader = new ExpressionReader(tokenize({ name: label, text }));
+  const reader = new ExpressionReader(tokenizeValue({ name: label, text }));
   const syntax = reader.expression();
   reader.end();
   return scope.resolve(syntax);

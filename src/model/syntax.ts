@@ -1,5 +1,6 @@
 /** The syntax tree of a model's text. Its names are not yet resolved. */
 import type { Exact } from '../arithmetic/exact.js';
+import type { Note } from '../support/notes.js';
 import type { Place, Source } from '../support/place.js';
 import type { Operator } from './expression.js';
 
@@ -125,6 +126,8 @@ export type Statement =
 export interface Program {
   readonly source: Source;
   readonly statements: readonly Statement[];
+  /** Where the text may have been meant otherwise than it is read. */
+  readonly notes: readonly Note[];
 }
 
 /** The name, if the syntax is one with no index and no prime. */

@@ -3,6 +3,7 @@ import { InputError, ModelError } from '../support/errors.js';
 import { LIMITS, tooLarge } from '../support/limits.js';
 import { assemble } from './assemble.js';
 import { checkModel } from './check.js';
+import { misreadings } from './misreadings.js';
 import type { Model } from './model.js';
 import { preprocess } from './preprocess.js';
 import { readStatements } from './read-statement.js';
@@ -25,13 +26,15 @@ export function parseProgram(text: string, file = 'model'): Program {
     );
   if (text.length > LIMITS.characters) throw tooLarge(LIMITS.characters, 'characters');
   const source = { name: file, text: text.replace(/^\ufeff/, '') };
-  return { source, statements: readStatements(tokenize(source, preprocess(source))) };
+  const tokens = tokenize(source, preprocess(source));
+  const statements = readStatements(tokens);
+  return { source, statements, notes: misreadings(tokens, statements) };
 }
 
 export function parseModel(text: string, { file, expandGrid }: ParseOptions = {}): Model {
   const program = parseProgram(text, file);
   const grid = program.statements.find(({ kind }) => kind === 'grid');
-  if (!grid) return checkModel(assemble(new Scope(program.statements)));
+  if (!grid) return checkModel(assemble(new Scope(program.statements), program.notes));
   if (!expandGrid) throw new ModelError('not-supported', 'a model with a grid cannot be used here.', grid.place);
   return expandGrid(program);
 }

@@ -8,6 +8,8 @@ export interface Token extends Place {
   readonly text: string;
   /** What lies between this token and the one before. */
   readonly gap: 'none' | 'space' | 'line';
+  /** The comment that follows it to the end of its line, with its mark. */
+  readonly comment?: string;
 }
 
 /** Text to be read, which the preprocessor may have made from the source. */
@@ -112,6 +114,7 @@ export function tokenize(source: Source, expansion?: Expansion): Token[] {
       else if (gap === 'none') gap = 'space';
     } else if (LONE_SIGNS.has(character)) push('sign', (read = character));
     else if ((read = matchAt(BLANK, text, at))) {
+      if (gap !== 'line' && '#/'.includes(character)) tokens.push({ ...tokens.splice(-1)[0], comment: read });
       if (gap === 'none') gap = 'space';
     } else if ((read = nameAt(text, at))) pushName(read);
     else if ((read = matchAt(NUMBER, text, at))) push('number', read.replace(/[dD]/, 'e').replace(/[−–]/, '-'));

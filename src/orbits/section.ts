@@ -1,12 +1,12 @@
 import { difference } from '../model/algebra.js';
 import type { Expression } from '../model/expression.js';
 import { USES, usesOf } from '../model/graph.js';
+import { tokenizeValue } from '../model/misreadings.js';
 import type { Model, ModelEvent } from '../model/model.js';
 import { printModel } from '../model/print.js';
 import { ExpressionReader } from '../model/read-expression.js';
 import { Scope } from '../model/scope.js';
 import { parseProgram } from '../model/text.js';
-import { tokenize } from '../model/tokens.js';
 import { InputError } from '../support/errors.js';
 
 /** The surface on which an orbit's point is given. */
@@ -20,7 +20,7 @@ function resolve(model: Model, equation: string): Expression {
   const own = model.grid ? undefined : model.places?.get(model.variables[0])?.source.text;
   const scope = new Scope(parseProgram(own ?? printModel({ ...model, grid: undefined })).statements);
   const sides = equation.split('=').map((text) => {
-    const reader = new ExpressionReader(tokenize({ name: 'section', text }));
+    const reader = new ExpressionReader(tokenizeValue({ name: 'section', text }));
     const syntax = reader.expression();
     reader.end();
     return scope.resolve(syntax);

@@ -1,7 +1,14 @@
+import { cite, type Place } from './place.js';
+
 /** What the user must know about a result that is given all the same. `code` is stable; the message may change. */
 export interface Note {
   readonly code: string;
   readonly message: string;
+}
+
+/** A note on a place in a text. */
+export function noteAt(place: Place, code: string, text: string): Note {
+  return { code, message: `${cite(place)}: ${text}` };
 }
 
 /** The notes of several sources in their order, each once. */

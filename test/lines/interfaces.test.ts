@@ -57,6 +57,14 @@ describe('two layers that meet', () => {
   });
 });
 
+it('a system of first order is told that wide stencils at its ends may let it grow', () => {
+  const waves = 'u_t = -p_x; p_t = -u_x; u(x, 0) = sin(x); p(x, 0) = 0';
+  const codes = (text) => solve(text, { to: 0.01 }).notes.map(({ code }) => code);
+  expect(codes(`${grid(4)}; ${waves}; u(0, t) = 0; u(1, t) = 0`)).toEqual(['growing-modes']);
+  expect(codes(`${grid(2)}; ${waves}; u(0, t) = 0; u(1, t) = 0`)).toEqual([]);
+  expect(codes(`${grid(4)}, periodic; ${waves}`)).toEqual([]);
+});
+
 describe('a solution that passes from one field to the next converges', () => {
   const along = (formula) => `U(x, t) = ${formula}; V(x, t) = U(x + 1, t); ${STARTS}`;
   const joined = (...subscripts) => subscripts.map((of) => `u${of}(1, t) = v${of}(0, t)`).join('; ');
