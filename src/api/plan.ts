@@ -10,6 +10,7 @@ import { readDirections, sensitivityView } from '../integrator/sensitivity.js';
 import { readSettings, widenSettings } from '../integrator/settings.js';
 import { startNotes } from '../integrator/start-notes.js';
 import { variationOf } from '../integrator/variational.js';
+import { encloses } from '../arithmetic/arithmetic.js';
 import { isComplex } from '../arithmetic/complex.js';
 import * as Q from '../arithmetic/exact.js';
 import { gridView, refuseLimiter } from '../lines/view.js';
@@ -18,6 +19,8 @@ import { kindsOf, refuseKinds } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
 import { boundaryRun } from '../problems/boundary/run.js';
 import { constrainedRun } from '../problems/constrained/run.js';
+import { refuseUnproved } from '../problems/intervals/refusals.js';
+import { IntervalRun } from '../problems/intervals/run.js';
 import { onOneSheet, withoutSheets } from '../problems/path/sheets.js';
 import { InputError } from '../support/errors.js';
 import { delayFlow } from '../problems/delay/flow.js';
@@ -26,14 +29,15 @@ import type { SolveOptions } from './options.js';
 /** The settings that a file for `taylor` carries, where the caller gives none. */
 export function withDefaults<T>(model: Model, options: SolveOptions<T>): SolveOptions<T> {
   if (!model.defaults) return options;
-  const { bits } = arithmeticOf(options);
+  const arithmetic = arithmeticOf(options);
   const params = new Map([...model.params].map(([name, { value }]) => [name, value]));
   const filled: Record<string, unknown> = { ...options };
   for (const name of ['to', 'tolerance', 'absoluteTolerance', 'step'] as const) {
     const expression = model.defaults[name];
     if (!expression || filled[name] !== undefined) continue;
-    const { num, den } = Q.reduce(approximate(expression, params, { bits }));
-    filled[name] = `${num}/${den}`;
+    const value = approximate(expression, params, arithmetic);
+    const { num, den } = Q.reduce(value);
+    filled[name] = name === 'to' && value.doubt ? value : `${num}/${den}`;
   }
   return filled;
 }
@@ -60,7 +64,7 @@ export function planProblem<T>(model: Model, options: SolveOptions<T>): Plan<T> 
 /** The run of a model, not yet begun. */
 export function planRun<T>(model: Model, options: SolveOptions<T>): Run<T> {
   const run = runOfKind(findsSources(model, options) ? withStartsAsConditions(model) : model, options);
-  run.notes = startNotes(model, readGivens(model, options, arithmeticOf(options)));
+  run.notes = [...startNotes(model, readGivens(model, options, arithmeticOf(options))), ...run.notes];
   return run;
 }
 
@@ -76,6 +80,10 @@ function findsSources<T>(model: Model, options: SolveOptions<T>): boolean {
 
 function runOfKind<T>(model: Model, options: SolveOptions<T>): Run<T> {
   const arithmetic = arithmeticOf(options);
+  if (encloses(arithmetic)) {
+    refuseUnproved(arithmetic, model, readGivens(model, options, arithmetic), options);
+    return new IntervalRun(arithmetic, planProblem(model, options), options);
+  }
   if (kindsOf(model).has('boundary conditions')) {
     refuseKinds(model, 'the solver for boundary conditions', ['constraints', 'delays']);
     refuseSensitivity(options, 'boundary conditions');

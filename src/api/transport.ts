@@ -3,6 +3,7 @@ import type { Numeric } from '../arithmetic/numeric.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { paramValues, readGivens, startValues } from '../integrator/givens.js';
 import type { Solution } from '../integrator/solution.js';
+import { startNotes } from '../integrator/start-notes.js';
 import { handleOf } from '../model/derived-starts.js';
 import { apply, param, variable } from '../model/expression.js';
 import { paramsUnder } from '../model/graph.js';
@@ -37,7 +38,10 @@ export function transport<T = number>(source: Model | string, options: Transport
   const { degree, variables, initial, params, arithmetic: given, ...run } = options;
   const arithmetic = arithmeticOf({ arithmetic: given });
   if (!isReal(arithmetic))
-    throw new InputError('invalid-option', `jet transport needs real coefficients, not ${given?.name}.`);
+    throw new InputError(
+      'invalid-option',
+      `jet transport needs real coefficients, not ${given?.name}. For bounds on a flow, use enclose.`,
+    );
   const ring = displacements(model, { variables, degree, arithmetic });
   // A step holds a few series for each variable, each with about as many terms as there are digits.
   const copies = 4 * model.variables.length * (run.order ?? Math.min(arithmetic.digits, 1000) + 4);
@@ -52,7 +56,7 @@ export function transport<T = number>(source: Model | string, options: Transport
       `the start time depends on "${timing}", which is displaced. Give the option from.`,
     );
   const starts = startValues(model, givens);
-  const values = new Centre({ ...model, params: givens.params }, arithmetic, { params }).expand(
+  const values = Centre.of({ ...model, params: givens.params }, arithmetic, { params }).expand(
     [
       ...starts.map(({ value }, i) => apply('add', [value, variable(model.variables[i])])),
       ...moved.map((name) => param(name)),
@@ -60,10 +64,16 @@ export function transport<T = number>(source: Model | string, options: Transport
     ring,
     new Map(ring.variables.map((name) => [handleOf(givens, name), ring.variable(name)])),
   );
-  return solve(model, {
+  const solution = solve(model, {
     ...run,
     arithmetic: ring,
     initial: byName(model.variables, values),
     params: { ...(params as Record<string, Numeric>), ...byName(moved, values.slice(starts.length)) },
   });
+  // The run has seen polynomials in place of some ranges.
+  const own = startNotes(model, givens);
+  return {
+    ...solution,
+    notes: [...own, ...solution.notes.filter(({ code }) => !own.some((note) => note.code === code))],
+  };
 }

@@ -76,3 +76,32 @@ export interface RealArithmetic<T> extends Arithmetic<T> {
 export function isReal<T>(arithmetic: Arithmetic<T>): arithmetic is RealArithmetic<T> {
   return 'toExact' in arithmetic;
 }
+
+/**
+ * An arithmetic whose values hold the truth: intervals, and polynomials with them for coefficients.
+ * `fromExact` holds all that is within a ratio's doubt.
+ */
+export interface EnclosingArithmetic<T> extends Arithmetic<T> {
+  readonly encloses: true;
+  between(lo: Exact, hi: Exact): T;
+  hull(x: T, y: T): T;
+  contains(outer: T, inner: T): boolean;
+  /** The sign that all members have, and otherwise 0. That of a polynomial is its constant's. */
+  sureSign(x: T): number;
+}
+
+export function encloses<T>(arithmetic: Arithmetic<T> | { bits: number }): arithmetic is EnclosingArithmetic<T> {
+  return 'encloses' in arithmetic;
+}
+
+/** Intervals themselves also bound these functions, on both sides of their switches. */
+export interface IntervalOperations<T> extends EnclosingArithmetic<T> {
+  abs(x: T): T;
+  sign(x: T): T;
+  min(x: T, y: T): T;
+  max(x: T, y: T): T;
+}
+
+export function isIntervals<T>(arithmetic: Arithmetic<T>): arithmetic is IntervalOperations<T> {
+  return encloses(arithmetic) && 'min' in arithmetic;
+}

@@ -10,6 +10,8 @@ import { roundQuotient } from './rounding.js';
 export interface Exact {
   readonly num: bigint;
   readonly den: bigint;
+  /** For a ratio that stands for another number, such as an irrational time: that one is at most this far away. */
+  readonly doubt?: Exact;
 }
 
 export const ZERO: Exact = { num: 0n, den: 1n };
@@ -121,6 +123,12 @@ export function crossSum(a: Exact, b: Exact): Exact {
   } catch (error) {
     throw sizeLimitOr(error);
   }
+}
+
+/** `mark`, with the doubt that lets it stand for `a`. */
+export function inPlaceOf(mark: Exact, a: Exact): Exact {
+  const doubt = add(abs(sub(a, mark)), a.doubt ?? ZERO);
+  return doubt.num === 0n ? mark : { ...mark, doubt };
 }
 
 export function neg(a: Exact): Exact {

@@ -51,6 +51,12 @@ export function signOf(value: unknown, label: string): number {
   return constantSign(givenOf(value as Numeric, label).value, new Map());
 }
 
+/** Whether it is zero over the whole of its range. */
+function vanishes(value: unknown, label: string): boolean {
+  const given = givenOf(value as Numeric, label);
+  return (given.range ?? [given.value]).every((end) => constantSign(end) === 0);
+}
+
 /** A name keeps its letters and digits, and anything else between them becomes `_`. */
 function idsOf(names: readonly string[]): string[] {
   const fits = (id: string): boolean => id !== '' && id.length <= LONGEST_ID && isName(`x_${id}`);
@@ -83,10 +89,10 @@ export function membersOf<T>(bodies: readonly Body<T>[]): Member<T>[] {
     for (const key of ['position', 'velocity'] as const) checkComponents(body[key], `the ${key} ${of}`);
     const mass = signOf(body.mass, `the mass ${of}`);
     if (mass < 0) throw new InputError('invalid-bodies', `the mass ${of} must not be negative.`);
-    const oblate = signOf(body.j2 ?? 0, `the j2 ${of}`) !== 0;
+    const oblate = !vanishes(body.j2 ?? 0, `the j2 ${of}`);
     if (oblate && signOf(body.radius ?? 0, `the radius ${of}`) <= 0)
       throw new InputError('invalid-bodies', `the j2 ${of} needs a positive radius to refer to.`);
-    return { ...body, name: names[i], id, massive: mass > 0, oblate };
+    return { ...body, name: names[i], id, massive: !vanishes(body.mass, `the mass ${of}`), oblate };
   });
 }
 

@@ -1,7 +1,6 @@
 /** The energy, the angular momentum and the barycentre of bodies. */
 import { innerProduct, transpose } from '../arithmetic/matrix.js';
-import { constantValues } from '../model/constant.js';
-import { evaluate } from '../model/evaluate.js';
+import { givenValues } from '../model/constant.js';
 import type { Model } from '../model/model.js';
 import { parseModel } from '../model/text.js';
 import { InputError } from '../support/errors.js';
@@ -53,13 +52,7 @@ export function energy<T = number>(
     const { position, velocity } = weigh(space, body);
     AXES.forEach((axis, k) => variables.set(`${axis}_${body.id}`, position[k]).set(`${axis}_${body.id}'`, velocity[k]));
   }
-  const values = constantValues(
-    [...params.values()].map(({ value }) => value),
-    new Map(),
-    space.W,
-  );
-  const named = new Map([...params.keys()].map((name, i) => [name, values[i]]));
-  return space.round(evaluate([invariants[0].expression], space.W, { variables, params: named })[0]);
+  return space.round(givenValues([{ value: invariants[0].expression }], params, space.W, { variables })[0]);
 }
 
 /** The sum of m r x v, about the origin. */

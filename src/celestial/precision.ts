@@ -1,10 +1,10 @@
 /** The formulas of this folder are worked with guard digits and rounded once, so cancellation in them costs nothing. */
-import { isReal, type Arithmetic, type RealArithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, isReal, type Arithmetic, type RealArithmetic } from '../arithmetic/arithmetic.js';
 import type { BigFloat } from '../arithmetic/big-float.js';
 import { bigfloat } from '../arithmetic/bigfloat-arithmetic.js';
 import { isNumeric, type Numeric } from '../arithmetic/numeric.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
-import { constantOf, constantValues } from '../model/constant.js';
+import { constantOf, givenOf, givenValues } from '../model/constant.js';
 import { InputError } from '../support/errors.js';
 
 export interface InArithmetic<T> {
@@ -40,7 +40,8 @@ const GUARD_DIGITS = 24;
 
 function constantIn<U>(W: Arithmetic<U>, value: unknown, label: string): U {
   if (value === undefined) throw new InputError('missing-option', `${label} is missing.`);
-  return constantValues([constantOf(value as Numeric, label)], new Map(), W)[0];
+  const given = encloses(W) ? givenOf(value as Numeric, label) : { value: constantOf(value as Numeric, label) };
+  return givenValues([given], new Map(), W)[0];
 }
 
 /** For formulas that compare numbers or iterate. */

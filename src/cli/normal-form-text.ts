@@ -116,6 +116,7 @@ export function normalFormJson({
     resonantTerms,
     integrals,
     stability,
+    notes: form.notes,
   };
 }
 

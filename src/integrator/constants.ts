@@ -1,8 +1,8 @@
-import { isReal, type Arithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, isReal, type Arithmetic } from '../arithmetic/arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
-import { constantValues } from '../model/constant.js';
-import { evaluate } from '../model/evaluate.js';
-import { number, param, postOrder, type Expression } from '../model/expression.js';
+import { constantValues, givenValues } from '../model/constant.js';
+import { number, param, type Expression } from '../model/expression.js';
+import type { Given } from '../model/model.js';
 import { ArithmeticError } from '../support/errors.js';
 import { approximate } from './givens.js';
 
@@ -17,20 +17,35 @@ export class Constants<T> {
     readonly held: ReadonlyMap<string, T> = new Map(),
     /** All the parameters, in the model's order. */
     readonly names: readonly string[] = [...params.keys(), ...held.keys()],
+    /** The parameters whose whole range the arithmetic holds. They too are not among `params`. */
+    private readonly ranges: ReadonlyMap<string, Given> = new Map(),
   ) {}
 
   values(expressions: readonly Expression[]): T[] {
-    const { arithmetic: A, params, held } = this;
+    return this.valuesOfGivens(expressions.map((value) => ({ value })));
+  }
+
+  valuesOfGivens(givens: readonly Given[]): T[] {
+    const { arithmetic: A, params, held, ranges } = this;
     const values =
-      held.size === 0
-        ? constantValues(expressions, params, A)
-        : expressions.map((expression) => this.withHeld(expression));
+      held.size === 0 && !encloses(A)
+        ? constantValues(
+            givens.map(({ value }) => value),
+            params,
+            A,
+          )
+        : givenValues(
+            givens,
+            new Map([...[...params].map(([name, value]) => [name, { value }] as const), ...ranges]),
+            A,
+            { params: held },
+          );
     const overflowed = values.findIndex((value) => !(A.log2Abs(value) < Infinity));
     if (overflowed >= 0)
       throw new ArithmeticError(
         'overflow',
         `a constant is too large for ${A.name}. Use more digits.`,
-        expressions[overflowed].place,
+        givens[overflowed].value.place,
       );
     return values;
   }
@@ -61,17 +76,6 @@ export class Constants<T> {
         held.set(name, value);
       }
     }
-    return new Constants(A, params, held, this.names);
-  }
-
-  private withHeld(expression: Expression): T {
-    const { arithmetic: A, params, held } = this;
-    const names = postOrder([expression]).flatMap((node) => (node.op === 'param' ? [node.name] : []));
-    if (names.length === 0) return constantValues([expression], params, A)[0];
-    const values = names.map((name): [string, T] => [
-      name,
-      held.get(name) ?? this.withHeld(params.get(name) as Expression),
-    ]);
-    return evaluate([expression], A, { params: new Map(values) })[0];
+    return new Constants(A, params, held, this.names, this.ranges);
   }
 }

@@ -1,4 +1,11 @@
-import { isReal, type Arithmetic, type RealArithmetic } from '../arithmetic/arithmetic.js';
+import {
+  encloses,
+  isIntervals,
+  isReal,
+  type Arithmetic,
+  type IntervalOperations,
+  type RealArithmetic,
+} from '../arithmetic/arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
 import { kindsOf } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
@@ -32,6 +39,13 @@ export function vanishingInvariants<T>(
   return onSurfaces(system, system.outputs.length, constants, state(), time);
 }
 
+/** From 0 to a bound on the change within `reach`. It is absolute if the initial value may be zero. */
+function enclosedDrift<T>(A: IntervalOperations<T>, initial: T, reach: T): T {
+  const change = A.sub(reach, initial);
+  const drift = A.sureSign(initial) === 0 ? change : A.div(change, initial);
+  return A.abs(drift);
+}
+
 /** Follows the invariants along a run. */
 export class Drift<T> {
   private readonly real: RealArithmetic<T> | undefined;
@@ -52,10 +66,11 @@ export class Drift<T> {
   }
 
   note(stepper: Stepper<T>): void {
-    const { real, values } = this;
+    const { arithmetic: A, real, values } = this;
     for (let i = 0, at = 0; at < values.length; i++, at += 3) {
       const value = stepper.value(i);
-      if (!real) values[at + 1] = this.farther(values[at], values[at + 1], value);
+      if (encloses(A)) values[at + 1] = A.hull(values[at + 1], value);
+      else if (!real) values[at + 1] = this.farther(values[at], values[at + 1], value);
       else if (real.compare(value, values[at + 1]) < 0) values[at + 1] = value;
       else if (real.compare(value, values[at + 2]) > 0) values[at + 2] = value;
     }
@@ -65,6 +80,7 @@ export class Drift<T> {
     const { arithmetic: A, real, values } = this;
     return Array.from({ length: values.length / 3 }, (_, i) => {
       const [initial, low, high] = values.slice(3 * i, 3 * i + 3);
+      if (isIntervals(A)) return { initial, drift: enclosedDrift(A, initial, low) };
       const change = A.sub(this.farther(initial, low, high), initial);
       const size = A.log2Abs(initial);
       // A polynomial is no divisor where its constant is zero, so it is measured by its largest coefficient.

@@ -1,5 +1,5 @@
 /** What a caller and a model together say of the start: still exact, and still with ranges and guesses. */
-import { isReal, type Arithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, isReal, type Arithmetic } from '../arithmetic/arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
 import { isNumeric, type Numeric } from '../arithmetic/numeric.js';
 import { readComplex } from '../model/complex-constant.js';
@@ -31,6 +31,8 @@ export interface Givens<T = never> {
   readonly params: ReadonlyMap<string, Given>;
   /** Start values and parameters that no real number stands for, such as polynomials. They come before the others. */
   readonly held: ReadonlyMap<string, T>;
+  /** Whether the arithmetic holds the whole of each range. */
+  readonly enclosed?: boolean;
 }
 
 /** Irrational times and tolerances are kept to this many more bits than the state. */
@@ -38,12 +40,16 @@ const GUARD_BITS = 96;
 
 const NO_PARAMS: ReadonlyMap<string, Expression> = new Map();
 
-/** A constant's value: exact if it is rational, and otherwise far more precise than the arithmetic. */
+/**
+ * A constant's value: exact if it is rational, and otherwise far more precise than the arithmetic.
+ * For an arithmetic that encloses, it then has a doubt.
+ */
 export function approximate(
   expression: Expression,
   params: ReadonlyMap<string, Expression>,
-  { bits }: { bits: number },
+  arithmetic: { bits: number },
 ): Q.Exact {
+  const { bits } = arithmetic;
   const exact = exactValue(expression, params);
   if (exact) return exact;
   if (bits === Infinity)
@@ -53,11 +59,17 @@ export function approximate(
       expression.place,
     );
   const [low, high] = constantBounds(expression, params, Math.ceil(bits) + GUARD_BITS);
-  return Q.sign(low) * Q.sign(high) <= 0 ? Q.ZERO : low;
+  const value = Q.sign(low) * Q.sign(high) <= 0 ? Q.ZERO : low;
+  return encloses(arithmetic) ? { ...value, doubt: Q.sub(high, low) } : value;
 }
 
-/** A time, a step or a tolerance of a caller's. */
+function hasDoubt(value: unknown): value is Q.Exact {
+  return value instanceof Object && 'doubt' in value && 'num' in value && 'den' in value;
+}
+
+/** A time, a step or a tolerance of a caller's, or one that `approximate` has given with its doubt. */
 export function readExact<T>(value: unknown, label: string, arithmetic: Arithmetic<T> | { bits: number }): Q.Exact {
+  if (hasDoubt(value)) return value;
   if (!isNumeric(value) && 'isValue' in arithmetic && isReal(arithmetic) && arithmetic.isValue(value))
     return arithmetic.toExact(value);
   return approximate(constantOf(value as Numeric, label), NO_PARAMS, arithmetic);
@@ -123,7 +135,10 @@ export function readGivens<T = never>(model: Model, options: StartOptions<T>, ar
     'the parameter',
   );
   const start = options.from === undefined ? model.start : constantOf(options.from, 'the start time');
-  return withDerivedStarts(model, { start, initial, params, held });
+  return {
+    ...withDerivedStarts(model, { start, initial, params, held }),
+    enclosed: arithmetic && encloses(arithmetic),
+  };
 }
 
 /** The start value of each variable, all of which must have one. */

@@ -1,4 +1,4 @@
-import type { Arithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, type Arithmetic } from '../arithmetic/arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
 import { Clock } from '../jet/clock.js';
 import { Recurrences } from '../jet/recurrences.js';
@@ -27,6 +27,8 @@ function nearest<T>(
   series: readonly T[][],
 ): Pick<Jet<T>, 'radius' | 'singularity'> {
   const A = constants.arithmetic;
+  // Both are estimates, which an interval would pass off as bounds.
+  if (encloses(A)) return { radius: null, singularity: null };
   const seen = nearestSingularity(A, series);
   if (seen)
     return {
@@ -72,6 +74,7 @@ export function jetOf<T>(problem: Problem<T>, order: number): Jet<T> {
 /** A jet is not scaled, so in a type of bounded range its high orders may not fit. */
 function checkRange<T>(A: Arithmetic<T>, series: readonly T[][]): void {
   if (A.maxExponent === Infinity) return;
+  if (encloses(A) && series.flat().every((c) => A.log2Abs(c) < Infinity)) return;
   const unfit = (c: T): boolean =>
     !(A.log2Abs(c) < Infinity) || (A.log2Abs(c) > -Infinity && A.log2Abs(c) < 2 - A.maxExponent);
   // Terms that fall steeply leap over the subnormal numbers, and would pass for the end of a polynomial.

@@ -73,7 +73,7 @@ export class Schedule {
           'size-limit',
           `an interval of ${showTime(interval)} asks for more than ${MAX_SAMPLES} samples. Make it longer.`,
         );
-      this.interval = direction > 0 ? interval : Q.neg(interval);
+      this.interval = interval;
     }
     this.next = this.earliest();
   }
@@ -100,8 +100,14 @@ export class Schedule {
   }
 
   private multiple(): Q.Exact | undefined {
-    const time = this.interval && this.snap(Q.add(this.start, Q.mul(Q.ratio(this.passedMultiples), this.interval)));
-    return time && this.direction * Q.compare(time, this.end) <= 0 ? time : undefined;
+    const { start, interval } = this;
+    if (!interval) return undefined;
+    const count = Q.ratio(this.passedMultiples * this.direction);
+    const sum = Q.add(start, Q.mul(count, interval));
+    const doubt =
+      (start.doubt ?? interval.doubt) && Q.add(start.doubt ?? Q.ZERO, Q.mul(Q.abs(count), interval.doubt ?? Q.ZERO));
+    const time = this.snap(doubt?.num ? { ...sum, doubt } : sum);
+    return this.direction * Q.compare(time, this.end) <= 0 ? time : undefined;
   }
 
   private earliest(): Q.Exact | undefined {
@@ -116,6 +122,7 @@ export class Schedule {
   private snap(time: Q.Exact): Q.Exact {
     const { start, end } = this;
     const near = Q.log2Abs(Q.sub(end, start)) - this.bits - SAME;
-    return [end, start].find((mark) => Q.log2Abs(Q.sub(time, mark)) < near) ?? time;
+    const same = [end, start].find((mark) => Q.log2Abs(Q.sub(time, mark)) < near);
+    return same ? Q.inPlaceOf(same, time) : time;
   }
 }

@@ -1,11 +1,12 @@
 /** Constant expressions to full precision, however their terms cancel. */
-import { isReal, type Arithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, isReal, type Arithmetic, type EnclosingArithmetic } from '../arithmetic/arithmetic.js';
 import * as B from '../arithmetic/elementary/ball-operations.js';
 import { ballBounds, balls, type Ball } from '../arithmetic/elementary/ball.js';
 import * as Q from '../arithmetic/exact.js';
 import type { Exact } from '../arithmetic/exact.js';
 import { ArithmeticError, InputError, ModelError } from '../support/errors.js';
 import { LIMITS } from '../support/limits.js';
+import type { Place } from '../support/place.js';
 import { evaluate, operationOf, valueOf, type Outcome } from './evaluate.js';
 import { exactValue, exactValuer, foldThroughParams, type Params } from './exact-value.js';
 import { apply, fold, number, type Expression } from './expression.js';
@@ -16,14 +17,16 @@ const GUARD_BITS = 32;
 /** A difference below 2^-1200 is zero in a double too. */
 const ZERO_TEST_BITS = 1200;
 
+export function unsetParam(name: string, place?: Place): InputError {
+  const reason = `the parameter "${name}" has no value. Give one with --set ${name}=VALUE, or in params.`;
+  return new InputError('missing-value', reason, place);
+}
+
 /** The same constants with no parameters, and with their rational parts as numbers. */
 function closed(expressions: readonly Expression[], params: Params): Expression[] {
   const exactOf = exactValuer(params);
   const close = foldThroughParams<Expression>(params, new Map(), (node, args) => {
-    if (node.op === 'param' && args.length === 0) {
-      const reason = `the parameter "${node.name}" has no value. Give one with --set ${node.name}=VALUE, or in params.`;
-      throw new InputError('missing-value', reason, node.place);
-    }
+    if (node.op === 'param' && args.length === 0) throw unsetParam(node.name, node.place);
     if (node.op === 'at' || (args.length === 0 && usesOf(node) & VARYING))
       throw new ModelError('not-constant', 'a constant cannot depend on the time or the state.', node.place);
     const value = exactOf(node);
@@ -174,8 +177,24 @@ function roundedIrrationals<T>(roots: readonly Expression[], A: Arithmetic<T>): 
   });
 }
 
+function enclosedIrrationals<T>(roots: readonly Expression[], A: EnclosingArithmetic<T>): T[] {
+  const bits = Math.ceil(A.bits) + GUARD_BITS;
+  // Below this size a constant is bounded by the size alone.
+  const least = -Math.min(2 * A.maxExponent, LIMITS.constantExponent);
+  return refine(roots, bits, false, (x, root, isLast) => {
+    if (B.isZero(x)) return A.zero;
+    const isTiny = B.top(x) < least;
+    if (!isTiny && !isLast && B.accuracy(x) < bits) return undefined;
+    const [lo, hi] = isTiny
+      ? [Q.dyadic(B.sign(x) > 0 ? 0n : -1n, least), Q.dyadic(B.sign(x) < 0 ? 0n : 1n, least)]
+      : boundsOf(x, root);
+    return A.hull(rounded(lo, A, root), rounded(hi, A, root));
+  });
+}
+
 function irrationalValues<T>(roots: readonly Expression[], A: Arithmetic<T>): T[] {
   if (A.bits === Infinity) return evaluate(roots, A);
+  if (encloses(A)) return enclosedIrrationals(roots, A);
   try {
     return roundedIrrationals(roots, A);
   } catch (error) {
@@ -187,10 +206,7 @@ function irrationalValues<T>(roots: readonly Expression[], A: Arithmetic<T>): T[
 
 const lastIrrational = new WeakMap<Expression, { arithmetic: unknown; value: unknown }>();
 
-/**
- * Each constant rounded once. The parameters may refer to one another. An irrational value is rounded from a close
- * approximation, so in an arithmetic of intervals the result is no proof: use `constantBounds` there.
- */
+/** Each constant rounded once, or enclosed by an arithmetic that encloses. The parameters may refer to one another. */
 export function constantValues<T>(expressions: readonly Expression[], params: Params, arithmetic: Arithmetic<T>): T[] {
   let exactOf: ReturnType<typeof exactValuer> | undefined;
   const pending: number[] = [];

@@ -12,6 +12,7 @@ import { Scope } from './scope.js';
 
 export { constantBounds, constantSign, constantValues } from './constant-value.js';
 export { exactValue, exactValuer, type Params } from './exact-value.js';
+export { givenValues } from './given-values.js';
 
 function labelled<Value>(label: string, compute: () => Value): Value {
   try {

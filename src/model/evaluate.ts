@@ -1,4 +1,4 @@
-import { isReal, type Arithmetic, type FunctionName } from '../arithmetic/arithmetic.js';
+import { isIntervals, isReal, type Arithmetic, type FunctionName } from '../arithmetic/arithmetic.js';
 import { ArithmeticError, ModelError } from '../support/errors.js';
 import { exactValue } from './exact-value.js';
 import type { Expression } from './expression.js';
@@ -45,6 +45,8 @@ function powerOf<T>(node: Expression, A: Arithmetic<T>): Operation<T> {
 }
 
 function piecewiseOf<T>(node: Expression, A: Arithmetic<T>, given?: Compare<T>): Operation<T> {
+  const { op } = node;
+  if (isIntervals(A) && (op === 'abs' || op === 'sign' || op === 'min' || op === 'max')) return ([a, b]) => A[op](a, b);
   const compare = given ?? (isReal(A) ? (x: T, y: T) => A.compare(x, y) : undefined);
   if (!compare)
     throw new ModelError(

@@ -1,20 +1,16 @@
 /** What series need of their coefficients beyond `Arithmetic`, alike for real numbers and for intervals. */
-import { isReal, type Arithmetic, type RealArithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, isIntervals, isReal, type Arithmetic, type RealArithmetic } from '../arithmetic/arithmetic.js';
 import { formatDecimal } from '../arithmetic/decimal-text.js';
 import * as Q from '../arithmetic/exact.js';
 import { IntervalArithmetic, type Interval } from '../arithmetic/interval/interval.js';
 import type { Numeric } from '../arithmetic/numeric.js';
-import { constantBounds, constantValues, givenOf, type Params } from '../model/constant.js';
+import { givenOf, givenValues } from '../model/constant.js';
 import { number } from '../model/expression.js';
 import { between as rangeOf } from '../model/given.js';
 import type { Given } from '../model/model.js';
 
 function intervalsOf<T>(A: Arithmetic<T>): IntervalArithmetic<unknown> | undefined {
   return A instanceof IntervalArithmetic ? A : undefined;
-}
-
-export function isIntervals<T>(A: Arithmetic<T>): boolean {
-  return intervalsOf(A) !== undefined;
 }
 
 export function isExact<T>(A: Arithmetic<T>): boolean {
@@ -53,11 +49,12 @@ export function converted<T, U>(from: Arithmetic<T>, to: Arithmetic<U>, x: T): U
   return (from as unknown) === to ? (x as unknown as U) : between(to, ...boundsOf(from, x));
 }
 
-/** The absolute value. An arithmetic that has none gives it to a double's accuracy. */
+/** The absolute value. An arithmetic that has none gives it to a double's accuracy, or encloses it loosely. */
 export function magnitude<T>(A: Arithmetic<T>, x: T): T {
   if ('abs' in A) return (A as RealArithmetic<T>).abs(x);
   const size = A.log2Abs(x);
-  return size === -Infinity ? A.zero : A.fromExact(Q.fromLog2(size));
+  if (size === -Infinity) return A.zero;
+  return encloses(A) ? A.between(Q.ZERO, Q.fromLog2(size + 1)) : A.fromExact(Q.fromLog2(size));
 }
 
 /** For messages. */
@@ -76,10 +73,8 @@ export function givenIn<T>(A: Arithmetic<T>, value: unknown, label: string): Giv
 }
 
 /** Intervals hold the whole of a range, and other arithmetics take its middle. */
-export function valueOfGiven<T>(A: Arithmetic<T>, { value, range }: Given, params: Params = new Map()): T {
-  if (!isIntervals(A)) return constantValues([value], params, A)[0];
-  const [lo, hi] = (range ?? [value, value]).map((end) => constantBounds(end, params, Math.min(A.bits, 1e6) + 8));
-  return between(A, lo[0], hi[1]);
+export function valueOfGiven<T>(A: Arithmetic<T>, given: Given): T {
+  return givenValues([given], new Map(), A)[0];
 }
 
 export function valueIn<T>(A: Arithmetic<T>, value: T | Numeric, label: string): T {

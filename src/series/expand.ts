@@ -1,15 +1,17 @@
-import type { Arithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, type Arithmetic } from '../arithmetic/arithmetic.js';
 import type { Numeric } from '../arithmetic/numeric.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
-import { evaluate, type Compare } from '../model/evaluate.js';
-import { foldThroughParams } from '../model/exact-value.js';
+import { startNotes } from '../integrator/start-notes.js';
+import { givenValues } from '../model/constant.js';
+import type { Compare } from '../model/evaluate.js';
 import { apply, variable, type Expression } from '../model/expression.js';
 import { refuseKinds } from '../model/kinds.js';
 import type { Given, Model } from '../model/model.js';
 import { ArithmeticError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { checkOptionNames } from '../support/options.js';
 import { byName } from '../support/records.js';
-import { givenIn, isIntervals, isOrdered, signOf, valueOfGiven } from './coefficients.js';
+import { givenIn, isOrdered, signOf, valueOfGiven } from './coefficients.js';
 import { checkKnownNames, checkNames, positionOfName } from './names.js';
 import type { Polynomial } from './polynomial.js';
 import { polynomials, type Polynomials } from './ring.js';
@@ -28,20 +30,22 @@ export interface PointOptions<T> {
 
 /** A point of a model and its parameters, still exact, so that it can be expanded about in any arithmetic. */
 export class Centre {
-  readonly about: ReadonlyMap<string, Given>;
-  private readonly params: ReadonlyMap<string, Given>;
-
-  constructor(
+  private constructor(
     private readonly model: Model,
-    A: Arithmetic<unknown>,
-    { about = {}, params = {} }: PointOptions<unknown>,
-  ) {
+    readonly about: ReadonlyMap<string, Given>,
+    readonly params: ReadonlyMap<string, Given>,
+  ) {}
+
+  static of(model: Model, A: Arithmetic<unknown>, { about = {}, params = {} }: PointOptions<unknown>): Centre {
     refuseKinds(model, 'an expansion about a point', ['constraints', 'delays']);
     checkKnownNames(model.variables, about);
     checkKnownNames([...model.params.keys()], params, 'parameter');
     const read = (name: string, value: unknown): [string, Given] => [name, givenIn(A, value, `the value of ${name}`)];
-    this.about = new Map(model.variables.map((name) => read(name, Object.hasOwn(about, name) ? about[name] : 0)));
-    this.params = new Map([...model.params, ...Object.entries(params).map(([name, value]) => read(name, value))]);
+    return new Centre(
+      model,
+      new Map(model.variables.map((name) => read(name, Object.hasOwn(about, name) ? about[name] : 0))),
+      new Map([...model.params, ...Object.entries(params).map(([name, value]) => read(name, value))]),
+    );
   }
 
   /** The expressions at the point plus `shifts`, which are by the name of a variable or of a parameter. */
@@ -49,27 +53,38 @@ export class Centre {
     roots: readonly Expression[],
     ring: Polynomials<T>,
     shifts: ReadonlyMap<string, Polynomial<T>>,
-    time?: Expression,
+    time?: Given,
   ): Polynomial<T>[] {
-    const A = ring.arithmetic;
-    const middles = new Map([...this.params].map(([name, { value }]) => [name, value]));
     const variables = new Map(shifts);
     for (const [name, given] of this.about)
-      variables.set(name, ring.add(ring.constant(valueOfGiven(A, given)), shifts.get(name) ?? ring.zero));
+      variables.set(name, ring.add(valueOfGiven(ring, given), shifts.get(name) ?? ring.zero));
+    // The shift goes into a parameter's definition, so that those defined from it follow.
+    const params = new Map(this.params);
+    for (const [name, { value, range, unset }] of this.params) {
+      if (unset) continue;
+      const shifted = (end: Expression): Expression => apply('add', [end, variable(name)], end.place);
+      if (shifts.has(name))
+        params.set(name, { value: shifted(value), range: range && [shifted(range[0]), shifted(range[1])] });
+    }
+    const known = { variables, time: time && givenValues([time], this.params, ring)[0], compare: comparison(ring) };
+    return givenValues(
+      roots.map((value) => ({ value })),
+      params,
+      ring,
+      known,
+    );
+  }
 
-    // Parameters give way to their definitions, so that a whole exponent is known as such and others follow a shift.
-    const ranges = new Map<string, Polynomial<T>>();
-    const close = foldThroughParams<Expression>(middles, new Map(), (node, args) => {
-      if (node.op !== 'param') return { ...node, args };
-      const given = this.params.get(node.name) as Given;
-      const isKept = args.length === 0 || (given.range !== undefined && isIntervals(A));
-      if (isKept) ranges.set(node.name, ring.constant(valueOfGiven(A, given, middles)));
-      const value = isKept ? node : args[0];
-      return shifts.has(node.name) ? apply('add', [value, variable(node.name)], node.place) : value;
-    });
-    const closed = roots.map(close);
-    const at = time && ring.constant(valueOfGiven(A, { value: time }, middles));
-    return evaluate(closed, ring, { variables, params: ranges, time: at, compare: comparison(ring) });
+  /** The same parameters, with another point. */
+  movedTo(about: ReadonlyMap<string, Given>): Centre {
+    return new Centre(this.model, about, this.params);
+  }
+
+  /** Those on the model's text, and on the ranges of which the arithmetic takes the middle. */
+  notes(A: Arithmetic<unknown>, time?: Given): Note[] {
+    const initial = new Map(time ? [...this.about, ['the time', time]] : this.about);
+    const advice = "The library's interval arithmetics hold a whole range.";
+    return startNotes(this.model, { initial, params: this.params, enclosed: encloses(A) }, advice);
   }
 }
 
@@ -89,7 +104,7 @@ export interface ExpandOptions<T> extends PointOptions<T> {
   /** The state variables and parameters whose displacements are the polynomials' variables; all the state's if left out. */
   readonly variables?: readonly string[];
   /** For a model that depends on the time; its start if left out. */
-  readonly time?: Numeric;
+  readonly time?: Values<T>[string];
 }
 
 export interface Expansion<T> {
@@ -99,6 +114,8 @@ export interface Expansion<T> {
   readonly rates: Record<string, Polynomial<T>>;
   /** By name, with `hamiltonian` among them if the model has one. */
   readonly invariants: Record<string, Polynomial<T>>;
+  /** What the user must know about this result. An ordinary one has none. */
+  readonly notes: Note[];
 }
 
 /** The ring whose variables are displacements of some of a model's state variables and parameters. */
@@ -115,10 +132,16 @@ export function expandModel<T>(model: Model, options: ExpandOptions<T>): Expansi
   checkOptionNames(options, ['degree', 'variables', 'about', 'params', 'time', 'arithmetic']);
   const A = arithmeticOf(options);
   const ring = displacements(model, options);
-  const time = options.time === undefined ? model.start : givenIn(A, options.time, 'time').value;
+  const time = options.time === undefined ? { value: model.start } : givenIn(A, options.time, 'time');
   const roots = [...model.rates, ...model.invariants.map(({ expression }) => expression)];
   const shifts = new Map(ring.variables.map((name) => [name, ring.variable(name)]));
-  const series = new Centre(model, A, options).expand(roots, ring, shifts, time);
+  const centre = Centre.of(model, A, options);
+  const series = centre.expand(roots, ring, shifts, time);
   const names = model.invariants.map(({ name }) => name);
-  return { ring, rates: byName(model.variables, series), invariants: byName(names, series.slice(model.rates.length)) };
+  return {
+    ring,
+    rates: byName(model.variables, series),
+    invariants: byName(names, series.slice(model.rates.length)),
+    notes: centre.notes(A, time),
+  };
 }

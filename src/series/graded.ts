@@ -42,9 +42,13 @@ export function sum<T>(H: Homogeneous<T>, f: Parts<T>, g: Parts<T>): Parts<T> {
   );
 }
 
+/** The termwise `operation`, where a term that only `f` has is kept as it is. */
+export function merged<T>(H: Homogeneous<T>, f: Parts<T>, g: Parts<T>, operation: (x: T, y: T) => T): Parts<T> {
+  return partsUpTo(Math.max(f.length, g.length) - 1, (d) => (f[d] ?? H.empty).merge(H, g[d] ?? H.empty, operation));
+}
+
 export function difference<T>(H: Homogeneous<T>, f: Parts<T>, g: Parts<T>): Parts<T> {
-  const sub = (x: T, y: T): T => H.arithmetic.sub(x, y);
-  return partsUpTo(Math.max(f.length, g.length) - 1, (d) => (f[d] ?? H.empty).merge(H, g[d] ?? H.empty, sub));
+  return merged(H, f, g, (x, y) => H.arithmetic.sub(x, y));
 }
 
 export function termwise<T, U>(into: Homogeneous<U>, f: Parts<T>, change: (value: T) => U): Parts<U> {

@@ -2,14 +2,14 @@
  * The precision in which to compute a normal form. Its terms can cancel without limit: at the Sun-Jupiter L4 point, a
  * computation in doubles has one correct digit left at degree 12. So it is done twice, and the results are compared.
  */
-import type { Arithmetic, RealArithmetic } from '../arithmetic/arithmetic.js';
+import { isIntervals, type Arithmetic, type RealArithmetic } from '../arithmetic/arithmetic.js';
 import { bigfloat } from '../arithmetic/bigfloat-arithmetic.js';
 import { MAX_DIGITS } from '../arithmetic/domain.js';
 import * as Q from '../arithmetic/exact.js';
 import { float64 } from '../arithmetic/float64.js';
 import { interval } from '../arithmetic/interval/interval.js';
 import { ArithmeticError, TaylorjetError } from '../support/errors.js';
-import { converted, isExact, isIntervals } from './coefficients.js';
+import { converted, isExact } from './coefficients.js';
 import * as G from './graded.js';
 import type { Parts } from './graded.js';
 import { Normalisation, type Problem } from './normalise.js';

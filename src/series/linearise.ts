@@ -1,12 +1,14 @@
 /** All that can be known of an equilibrium before the long work: that it is one, its modes, and its resonances. */
-import type { Arithmetic } from '../arithmetic/arithmetic.js';
+import { isIntervals, type Arithmetic } from '../arithmetic/arithmetic.js';
 import { bigfloat } from '../arithmetic/bigfloat-arithmetic.js';
 import { MAX_DIGITS } from '../arithmetic/domain.js';
 import * as Q from '../arithmetic/exact.js';
 import { innerProduct } from '../arithmetic/matrix.js';
 import type { Given, Hamiltonian } from '../model/model.js';
 import { InputError } from '../support/errors.js';
-import { brief, converted, isExact, isIntervals, middleOf, signOf, valueOfGiven } from './coefficients.js';
+import type { Note } from '../support/notes.js';
+import { brief, converted, isExact, middleOf, signOf, valueOfGiven } from './coefficients.js';
+import { encloseEquilibrium } from './equilibrium.js';
 import type { Centre } from './expand.js';
 import * as G from './graded.js';
 import { Harmonics, leadingSign, lengthOf } from './indexing.js';
@@ -28,6 +30,9 @@ export interface LinearOptions<T> {
 }
 
 export interface Linearisation<T> {
+  /** In intervals, its point is a box that is proved to hold the equilibrium. */
+  readonly centre: Centre;
+  readonly notes: readonly Note[];
   readonly modes: readonly Mode<T>[];
   readonly module: ResonanceModule;
   /** `<k, omega>`, or nothing for a harmonic of the module. */
@@ -51,21 +56,36 @@ export function linearise<T>(hamiltonian: Hamiltonian, centre: Centre, options: 
 function lineariseIn<T, W>(
   W: Arithmetic<W>,
   hamiltonian: Hamiltonian,
-  centre: Centre,
+  given: Centre,
   options: LinearOptions<T>,
 ): Linearisation<T> {
   const A = options.arithmetic;
   const names = [...hamiltonian.coordinates, ...hamiltonian.momenta];
-  const energy = lowTerms(W, hamiltonian, centre, 2);
-  const slopes = names.map((name) => energy.derivative(name));
-  checkEquilibrium(options.asked.bits, slopes, centre, () => lowTerms(W, hamiltonian, centre, 4));
-  const hessian = slopes.map((slope) => names.map((name) => slope.derivative(name).constant));
-  const modes = normalModes(W, hessian, names);
+  const gradient = <V>(arithmetic: Arithmetic<V>, at: Centre): Polynomial<V>[] => {
+    const energy = lowTerms(arithmetic, hamiltonian, at, 2);
+    return names.map((name) => energy.derivative(name));
+  };
+  const modesOf = (slopes: readonly Polynomial<W>[]): Mode<W>[] =>
+    normalModes(
+      W,
+      slopes.map((slope) => names.map((name) => slope.derivative(name).constant)),
+      names,
+    );
+  const slopes = gradient(W, given);
+  checkEquilibrium(options.asked.bits, slopes, given, () => lowTerms(W, hamiltonian, given, 4));
+  let modes = modesOf(slopes);
+  const isSure = !isIntervals(W) || slopes.every(({ constant }) => W.log2Abs(constant) === -Infinity);
+  const { centre, notes } = isSure
+    ? { centre: given, notes: [] }
+    : encloseEquilibrium(given, names, W.digits, gradient);
+  if (!isSure) modes = modesOf(gradient(W, centre));
   const frequencies = modes.map(({ frequency }) => frequency);
-  const { module, divisors, harmonics } = findDivisors(W, frequencies, options);
+  const { module, divisors, harmonics, possible } = findDivisors(W, frequencies, options);
   const round = (x: W): T => converted(W, A, x);
   const rounded = divisors.map((divisor) => (divisor === undefined ? undefined : round(divisor)));
   return {
+    centre,
+    notes: [...notes, ...possible.map(possibleResonance)],
     modes: modes.map(({ frequency, weight, u, v }) => ({
       frequency: round(frequency),
       weight: round(weight),
@@ -134,11 +154,12 @@ function findDivisors<W>(
   W: Arithmetic<W>,
   frequencies: readonly W[],
   { degree, resonances, minDivisor }: LinearOptions<unknown>,
-): { module: ResonanceModule; divisors: (W | undefined)[]; harmonics: Harmonics } {
+): { module: ResonanceModule; divisors: (W | undefined)[]; harmonics: Harmonics; possible: (readonly number[])[] } {
   const harmonics = new Harmonics(frequencies.length);
   const module = new ResonanceModule(frequencies.length);
   for (const k of resonances) module.add(k);
   const sizes = frequencies.map((frequency) => W.log2Abs(frequency));
+  const possible: (readonly number[])[] = [];
   const candidates = Array.from({ length: harmonics.count(degree) }, (_, index) => {
     const k = harmonics.vector(index);
     const value = innerProduct(
@@ -150,7 +171,10 @@ function findDivisors<W>(
     const relative = W.log2Abs(value) - scale;
     // To keep a term is always sound, so an interval that may be zero counts as a resonance.
     const vanishes = isIntervals(W) ? signOf(W, value) === 0 : relative <= -trustedBits(W);
-    if (vanishes && leadingSign(k) > 0) module.add(k);
+    if (vanishes && leadingSign(k) > 0 && !module.has(k)) {
+      module.add(k);
+      if (isIntervals(W) && W.log2Abs(value) > -Infinity) possible.push(k);
+    }
     return { k, value, relative };
   });
   const least = Q.log2Abs(minDivisor);
@@ -167,5 +191,16 @@ function findDivisors<W>(
         `(the option resonances), or divide anyway with a lower --min-divisor (minDivisor).`,
     );
   });
-  return { module, divisors, harmonics };
+  return { module, divisors, harmonics, possible };
+}
+
+function possibleResonance(k: readonly number[]): Note {
+  const combination = printCombination(
+    k.map((_, j) => `w${j + 1}`),
+    k,
+  );
+  return {
+    code: 'possible-resonance',
+    message: `intervals cannot tell whether ${combination} is zero, so the normal form keeps its terms, as for a resonance.`,
+  };
 }

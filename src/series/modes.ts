@@ -1,9 +1,9 @@
 /** Symplectic diagonalisation of the quadratic part of a Hamiltonian. */
-import type { Arithmetic } from '../arithmetic/arithmetic.js';
+import { isIntervals, type Arithmetic } from '../arithmetic/arithmetic.js';
 import { identity, multiply, innerProduct, multiplyVector, transpose, type Matrix } from '../arithmetic/matrix.js';
 import { sizeOf } from '../integrator/sizes.js';
 import { ArithmeticError } from '../support/errors.js';
-import { isIntervals, signOf } from './coefficients.js';
+import { signOf } from './coefficients.js';
 import { frequencies, minusSquare, notElliptic, trustedBits, type Frequency } from './spectrum.js';
 
 /** The motion `x = u Q + v P`, whose energy is `frequency * weight * (Q^2 + P^2) / 2`. */

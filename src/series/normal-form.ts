@@ -8,6 +8,7 @@ import { checkUses } from '../model/given.js';
 import { USES } from '../model/graph.js';
 import type { Hamiltonian, Model } from '../model/model.js';
 import { InputError, ModelError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { checkCallback, checkChoice, checkOptionNames, checkWholeNumber } from '../support/options.js';
 import { converted, isOrdered } from './coefficients.js';
 import { Centre, type PointOptions } from './expand.js';
@@ -100,7 +101,7 @@ function problemOf<T>(model: Model, options: NormalFormOptions<T>, arithmetic: A
   const harmonic = { dimension: hamiltonian.coordinates.length, signed: true };
   const problem = {
     hamiltonian,
-    centre: new Centre(model, arithmetic, options),
+    centre: Centre.of(model, arithmetic, options),
     asked: arithmetic,
     degree: checkWholeNumber('degree', options.degree, 2, MOST_LENGTH),
     resonances: resonances.map((k) => checkVector('a resonance', k, harmonic)),
@@ -132,6 +133,8 @@ export class NormalForm<T> {
   readonly inActions: Polynomial<T>;
   /** The other terms, in `r1, ...` and `theta1, ...` with `Q = r cos(theta)` and `P = -r sin(theta)`. */
   readonly resonantTerms: PoissonSeries<T>;
+  /** What the user must know about this result. An ordinary one has none. */
+  readonly notes: Note[];
 
   readonly #arithmetic: Arithmetic<T>;
   /** In the arithmetic of the work. */
@@ -150,6 +153,7 @@ export class NormalForm<T> {
     const { run, digits } = (this.#settled = settle(problem, arithmetic, guardDigits));
     const degree = (this.degree = problem.degree);
     this.digits = digits;
+    this.notes = [...problem.centre.notes(arithmetic), ...run.notes];
     this.frequencies = run.modes.map(({ frequency }) => this.#round(frequency, 2));
     this.weights = run.modes.map(({ weight }) => this.#round(weight, 2));
     this.resonances = run.module.basis;

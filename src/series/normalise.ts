@@ -1,6 +1,7 @@
 import type { Arithmetic } from '../arithmetic/arithmetic.js';
 import type { Hamiltonian } from '../model/model.js';
 import { ArithmeticError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import type { Centre } from './expand.js';
 import * as G from './graded.js';
 import type { Parts } from './graded.js';
@@ -57,6 +58,7 @@ export class Normalisation<W> {
   readonly module: ResonanceModule;
   readonly hamiltonian: Parts<W>;
   readonly normalForm: Parts<W>;
+  readonly notes: readonly Note[];
   /** The next two degrees of the Hamiltonian as it is when normal up to degree 2, 3, and so on. */
   readonly remainders: Parts<W>[] = [];
   /** By degree. */
@@ -68,10 +70,14 @@ export class Normalisation<W> {
     readonly arithmetic: Arithmetic<W>,
     stretch?: W,
   ) {
-    const { hamiltonian, centre, degree, onProgress } = problem;
+    const { hamiltonian, degree, onProgress } = problem;
     const { coordinates, momenta, expression } = hamiltonian;
     checkRoom(problem, arithmetic);
-    const { modes, module, divisor } = linearise(hamiltonian, centre, { ...problem, arithmetic });
+    const { centre, modes, module, divisor, notes } = linearise(hamiltonian, problem.centre, {
+      ...problem,
+      arithmetic,
+    });
+    this.notes = notes;
     this.modes = stretch === undefined ? modes : modes.map((mode) => stretched(arithmetic, mode, stretch));
     this.module = module;
     this.original = polynomials({ variables: [...coordinates, ...momenta], degree, arithmetic });

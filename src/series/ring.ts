@@ -1,4 +1,4 @@
-import type { Arithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, type Arithmetic, type EnclosingArithmetic } from '../arithmetic/arithmetic.js';
 import type { Exact } from '../arithmetic/exact.js';
 import type { Numeric } from '../arithmetic/numeric.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
@@ -151,6 +151,7 @@ export function polynomials<T = number>(options: PolynomialOptions<T>): Polynomi
     atan2: (y, x) => make(elementary.atan2(partsOf(y), partsOf(x))),
     pow: (f, exponent) => make(elementary.pow(partsOf(f), exponent)),
   };
+  if (encloses(A)) Object.assign(ring, enclosing(ring, A));
   const { withDigits } = A;
   if (withDigits) {
     const rings = new Map<number, Polynomials<T>>();
@@ -161,6 +162,37 @@ export function polynomials<T = number>(options: PolynomialOptions<T>): Polynomi
     };
   }
   return ring;
+}
+
+/** Polynomials over intervals hold the truth coefficient by coefficient. */
+function enclosing<T>(
+  ring: Polynomials<T>,
+  A: EnclosingArithmetic<T>,
+): Omit<EnclosingArithmetic<Polynomial<T>>, keyof Arithmetic<T>> {
+  const H = ring.algebra;
+  /** The terms of `f`, each widened to hold that of `g`. */
+  const against = (f: Polynomial<T>, g: Polynomial<T>): Parts<T> =>
+    ring.partsOf(f).map((part, d) => part.map(H, (x, rank) => A.hull(x, termOf(g, d, rank))));
+  const termOf = (f: Polynomial<T>, d: number, rank: number): T => (ring.partsOf(f)[d] ?? H.empty).get(rank);
+  const hull = (f: Polynomial<T>, g: Polynomial<T>): Polynomial<T> => {
+    const [left, right] = [against(f, g), against(g, f)];
+    return new Polynomial(
+      ring,
+      G.merged(H, left, right, (x, y) => (y === H.zero ? x : y)),
+    );
+  };
+  return {
+    encloses: true,
+    between: (lo, hi) => ring.constant(A.between(lo, hi)),
+    hull,
+    contains: (outer, inner) =>
+      hull(outer, inner).parts.every((part, d) => {
+        let holds = true;
+        part.forEach((x, rank) => (holds &&= A.contains(termOf(outer, d, rank), x)));
+        return holds;
+      }),
+    sureSign: (f) => A.sureSign(f.constant),
+  };
 }
 
 export function listOfTerms<Term>(terms: Iterable<Term>): Term[] {

@@ -1,11 +1,11 @@
 /** The frequencies of a linear Hamiltonian system, or the reason why it has none. */
-import type { Arithmetic } from '../arithmetic/arithmetic.js';
+import { isIntervals, type Arithmetic } from '../arithmetic/arithmetic.js';
 import { bigfloat } from '../arithmetic/bigfloat-arithmetic.js';
 import { eigen } from '../arithmetic/eigen.js';
 import * as Q from '../arithmetic/exact.js';
 import { multiply, type Matrix } from '../arithmetic/matrix.js';
 import { ArithmeticError, InputError } from '../support/errors.js';
-import { between, boundsOf, brief, isExact, isIntervals, middleOf, signOf } from './coefficients.js';
+import { between, boundsOf, brief, isExact, middleOf, signOf } from './coefficients.js';
 
 export interface Frequency<W> {
   /** Positive. */

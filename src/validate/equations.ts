@@ -3,8 +3,8 @@ import { modelOf } from '../api/model.js';
 import type { Only } from '../api/options.js';
 import type { Arithmetic } from '../arithmetic/arithmetic.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
-import { readGivens, START_OPTIONS, startValues, type StartOptions } from '../integrator/givens.js';
-import { constantsOf } from '../integrator/problem.js';
+import { readGivens, START_OPTIONS, type StartOptions } from '../integrator/givens.js';
+import { constantsOf, startState } from '../integrator/problem.js';
 import { Field, type Vector } from '../integrator/runge-kutta/field.js';
 import { startNotes } from '../integrator/start-notes.js';
 import { jacobian } from '../model/differentiate.js';
@@ -82,8 +82,7 @@ export function equations<T = number>(source: Model | string, options: Equations
     variables,
     from: constants.values([givens.start])[0],
     get initial() {
-      const values = constants.values(startValues(model, givens).map(({ value }) => value));
-      return values.map((value, i) => givens.held.get(variables[i]) ?? value);
+      return startState(model, givens, constants);
     },
     rates: functionOf(model.rates) as Equations<T>['rates'],
     jacobian: (t, state) => (compiled ??= jacobianOf())(t, state),

@@ -48,3 +48,12 @@ test.each([
   expect([status, stdout]).toEqual([2, '']);
   expect(stderr).toMatch(message);
 });
+
+test('notes the middle of a range, in JSON and on standard error', () => {
+  const { stdout, stderr, status } = taylorjet(
+    'normal-form - --degree 4 --format json',
+    QUARTIC.replace('1', '[1, 3]'),
+  );
+  expect(JSON.parse(stdout).notes).toMatchObject([{ code: 'middle-of-range' }]);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/^note: k is a range/)]);
+});

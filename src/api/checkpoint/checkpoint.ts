@@ -1,4 +1,5 @@
 /** A run as the text of a checkpoint, and back. docs/checkpoints.md describes the format. */
+import { encloses } from '../../arithmetic/arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
 import { showTime } from '../../integrator/diagnosis.js';
 import type { Snapshot } from '../../integrator/flow.js';
@@ -6,6 +7,7 @@ import type { Run } from '../../integrator/run.js';
 import type { Passed } from '../../integrator/schedule.js';
 import { decodeText } from '../../support/decode.js';
 import { InputError, TaylorjetError } from '../../support/errors.js';
+import type { Note } from '../../support/notes.js';
 import { isIntact, parseFields, seal, type Fields } from '../../support/sealed.js';
 import { difference, isIdentity } from '../identity.js';
 import { readOutput, readSnapshot, writeOutput, writeSnapshot } from './progress.js';
@@ -14,6 +16,11 @@ import { listOf, readCount } from './values.js';
 
 const FORMAT = 'taylorjet-checkpoint';
 const VERSION = 1;
+const UNPROVED: Note = {
+  code: 'unproved-checkpoint',
+  message:
+    "the checkpoint's intervals leave out the error of truncation, so those that follow from it prove nothing. Run again from the start.",
+};
 
 /** The state and the output of a run between two steps. */
 export function saveRun<T>(run: Run<T>, subject: Subject): string {
@@ -24,6 +31,7 @@ export function saveRun<T>(run: Run<T>, subject: Subject): string {
     version: VERSION,
     ...identify(run, subject),
     t: showTime(flow.clock.now()),
+    proved: encloses(flow.arithmetic) ? !run.notes.includes(UNPROVED) : undefined,
     progress: writeSnapshot(flow, flow.save()),
     passed: passed && { at: passed.listed.map((time) => exactText(flow.arithmetic, time)), every: passed.multiples },
     ...writeOutput(run),
@@ -99,6 +107,8 @@ export function restoreRun<T>(run: Run<T>, subject: Subject, source: unknown, na
     // Memory that the method does not give back as it was is another release's.
     if (String(flow.save().memory) !== String(snapshot.memory)) flow.restore({ ...snapshot, memory: undefined });
     run.resume(output, passed);
+    run.notes = run.notes.filter((note) => note !== UNPROVED);
+    if (encloses(flow.arithmetic) && content.proved !== true) run.notes = [...run.notes, UNPROVED];
   } catch (error) {
     flow.restore(before);
     if (error instanceof TaylorjetError && error.code === 'checkpoint-mismatch') throw error;

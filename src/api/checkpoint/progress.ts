@@ -18,6 +18,7 @@ export function writeSnapshot<T>(flow: Flow<T>, snapshot: Snapshot<T>): Fields {
   );
   return {
     origin: RATIOS.write(snapshot.origin),
+    doubt: snapshot.origin.doubt && RATIOS.write(snapshot.origin.doubt),
     elapsed: DOUBLES.write(snapshot.elapsed),
     epoch: RATIOS.write(snapshot.epoch),
     steps: snapshot.steps,
@@ -54,7 +55,7 @@ export function readSnapshot<T>(flow: Flow<T>, json: unknown): Snapshot<T> {
   };
   Object.values(json.changed).forEach(finite);
   return {
-    origin: RATIOS.read(json.origin),
+    origin: { ...RATIOS.read(json.origin), ...(json.doubt !== undefined && { doubt: RATIOS.read(json.doubt) }) },
     elapsed,
     epoch: RATIOS.read(json.epoch),
     steps: readCount(json.steps),

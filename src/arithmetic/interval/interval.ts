@@ -1,6 +1,6 @@
 import { ArithmeticError, InputError } from '../../support/errors.js';
 import { checkWholeNumber } from '../../support/options.js';
-import { isReal, type Arithmetic, type FunctionName, type RealArithmetic } from '../arithmetic.js';
+import { isReal, type FunctionName, type IntervalOperations, type RealArithmetic } from '../arithmetic.js';
 import { formatDecimal, formatRatio } from '../decimal-text.js';
 import * as Q from '../exact.js';
 import type { Exact } from '../exact.js';
@@ -19,7 +19,8 @@ export interface Interval<T> {
  * Each operation gives an interval that holds its exact result for all members of its operands.
  * If some member has no result, it throws: `sqrt` of [-1, 4] is an error, not [0, 2].
  */
-export class IntervalArithmetic<T> implements Arithmetic<Interval<T>> {
+export class IntervalArithmetic<T> implements IntervalOperations<Interval<T>> {
+  readonly encloses = true;
   readonly name: string;
   readonly digits: number;
   readonly bits: number;
@@ -75,7 +76,7 @@ export class IntervalArithmetic<T> implements Arithmetic<Interval<T>> {
   }
 
   fromExact(x: Exact): Interval<T> {
-    return this.between(x, x);
+    return x.doubt ? this.between(Q.sub(x, x.doubt), Q.add(x, x.doubt)) : this.between(x, x);
   }
 
   fromInteger(n: number): Interval<T> {
@@ -181,6 +182,11 @@ export class IntervalArithmetic<T> implements Arithmetic<Interval<T>> {
   sign(x: Interval<T>): Interval<T> {
     const sign = (end: T): T => this.base.fromInteger(this.isNegative(end) ? -1 : this.isPositive(end) ? 1 : 0);
     return { lo: sign(x.lo), hi: sign(x.hi) };
+  }
+
+  /** The sign that all members have, and otherwise 0. */
+  sureSign(x: Interval<T>): number {
+    return this.isPositive(x.lo) ? 1 : this.isNegative(x.hi) ? -1 : 0;
   }
 
   min(x: Interval<T>, y: Interval<T>): Interval<T> {

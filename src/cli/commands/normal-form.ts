@@ -23,7 +23,7 @@ import {
   writeNormalForm,
   type Report,
 } from '../normal-form-text.js';
-import { writeCsv, writeJson } from '../output.js';
+import { writeCsv, writeJson, writeNotes } from '../output.js';
 import { addPlotFlag, writePlot } from '../plot.js';
 import { withBar } from '../progress.js';
 
@@ -86,6 +86,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     if (flags.format === 'csv') return { ...coefficientsOf(form), integrals: [], stability: [] };
     return { ...coefficientsOf(form), ...estimatesOf(form, radii, flags.integrals) };
   });
+  writeNotes(report.form.notes);
   if (flags.format === 'json') writeJson(normalFormJson(report));
   else if (flags.format === 'csv') writeCsv([['term', 'coefficient'], ...termRows(report)]);
   else writeNormalForm(report);
