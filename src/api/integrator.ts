@@ -7,6 +7,7 @@ import type { EventRecord, Values } from '../integrator/solution.js';
 import { refuseKinds } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
 import { InputError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { checkOptionNames } from '../support/options.js';
 import { restoreRun, saveRun } from './checkpoint/checkpoint.js';
 import type { Subject } from './checkpoint/subject.js';
@@ -49,6 +50,11 @@ export class Integrator<T = number> {
   /** Measured since the start, or since the last `set`. */
   get invariants(): Record<string, Invariant<T>> {
     return this.run.solution().invariants;
+  }
+
+  /** What the user must know about the run so far. */
+  get notes(): Note[] {
+    return this.run.solution().notes;
   }
 
   /** The events of the last call of `step` or `advance`. */

@@ -1,8 +1,8 @@
 /** An integral is one more equation, `q' = integrand`, so it has the integrator's precision and its proofs. */
-import type { Arithmetic, RealArithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, type Arithmetic, type RealArithmetic } from '../arithmetic/arithmetic.js';
 import type { BigFloat } from '../arithmetic/big-float.js';
 import type { Complex } from '../arithmetic/complex.js';
-import { interval, IntervalArithmetic, type Interval } from '../arithmetic/interval/interval.js';
+import { interval, type Interval } from '../arithmetic/interval/interval.js';
 import type { Numeric } from '../arithmetic/numeric.js';
 import type { Bounds } from '../enclosure/numbers/bounds.js';
 import {
@@ -79,7 +79,7 @@ function between(model: Model, options: QuadratureOptions<unknown>, go: Go, A: A
   const backward = approach && side(b, a) * sides[0] < 0;
   const [near, far] = backward ? [to, from] : [from, to];
   // A sign of zero may only mean that no difference was found, which is not enough for a proof.
-  if (sides[0] === 0 && (!(A instanceof IntervalArithmetic) || vanishes(inliner(params)(difference(a, model.start)))))
+  if (sides[0] === 0 && (!encloses(A) || vanishes(inliner(params)(difference(a, model.start)))))
     return endOf(go({ to }));
   const first = go({ to: near, bare: approach });
   if (first.stoppedBy !== undefined)

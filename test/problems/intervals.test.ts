@@ -1,9 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { restoreRun, saveRun } from '../../src/api/checkpoint/checkpoint.js';
-import { planRun } from '../../src/api/plan.js';
 import { energy, nBody } from '../../src/celestial/index.js';
-import { bigfloat, enclose, float64, interval, jet, model, rational, solve } from '../../src/index.js';
+import { bigfloat, enclose, float64, Integrator, interval, jet, rational, solve } from '../../src/index.js';
 import { failureOf } from '../support.js';
 
 const I = interval(float64);
@@ -96,18 +94,15 @@ describe('a run in intervals', () => {
   });
 
   test('notes, from then on, a checkpoint whose steps had no remainder', () => {
-    const subject = { caller: 'Integrator', model: model(GROWTH), options: { arithmetic: I, step: 0.5, order: 4 } };
-    const restored = (text) => {
-      const made = planRun(subject.model, subject.options);
-      made.begin();
-      if (text) restoreRun(made, subject, text);
-      return made;
-    };
-    const codesOf = (made) => made.solution().notes.map(({ code }) => code);
-    const old = restored(readFileSync(new URL('../api/checkpoint/fixtures/version-1-interval.json', import.meta.url)));
+    const begin = () => new Integrator(GROWTH, { arithmetic: I, step: 0.5, order: 4 });
+    const codesOf = (saved) =>
+      begin()
+        .restore(saved)
+        .notes.map(({ code }) => code);
+    const old = readFileSync(new URL('../api/checkpoint/fixtures/version-1-interval.json', import.meta.url));
     expect(codesOf(old)).toEqual(['unproved-checkpoint']);
-    expect(codesOf(restored(saveRun(old, subject)))).toEqual(['unproved-checkpoint']);
-    expect(codesOf(restored(saveRun(restored(), subject)))).toEqual([]);
+    expect(codesOf(begin().restore(old).advance(1).save())).toEqual(['unproved-checkpoint']);
+    expect(codesOf(begin().advance(1).save())).toEqual([]);
   });
 });
 
