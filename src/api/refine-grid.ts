@@ -1,6 +1,7 @@
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { sizeOf } from '../integrator/sizes.js';
 import { tokenizeValue } from '../model/misreadings.js';
+import { mergeNotes, notedList, type Note, type NotedList } from '../support/notes.js';
 import { checkOptionNames, checkWholeNumber } from '../support/options.js';
 import { InputError } from '../support/errors.js';
 import { expandGrid } from '../lines/expand-grid.js';
@@ -49,7 +50,7 @@ function errorSyntax(field: string, text: unknown): Syntax {
 }
 
 /** Solves a model on finer and finer grids, and measures the order in space against an exact solution. */
-export function refineGrid<T = number>(text: string, options: RefineOptions<T>): Refinement[] {
+export function refineGrid<T = number>(text: string, options: RefineOptions<T>): NotedList<Refinement> {
   checkOptionNames(options, OPTIONS);
   const { exact, nodes, file, ...solving } = options;
   const names = typeof exact === 'object' && exact !== null ? Object.keys(exact) : [];
@@ -65,11 +66,13 @@ export function refineGrid<T = number>(text: string, options: RefineOptions<T>):
   const ends = grid.options.some(({ name }) => name === 'periodic') ? 0 : 1;
   const probes = new Map(names.map((name) => [`error of ${name}`, errorSyntax(name, exact[name])]));
   const A = arithmeticOf(options);
+  const notesOfRuns: (readonly Note[])[] = [];
   const log2Errors = nodes.map((count) => {
-    const { fields = {} } = solve(expandGrid(program, { nodes: count, probes }), solving);
+    const { fields = {}, notes } = solve(expandGrid(program, { nodes: count, probes }), solving);
+    notesOfRuns.push(notes);
     return [...probes.keys()].map((probe) => sizeOf(A, fields[probe]));
   });
-  return nodes.map((count, i) => {
+  const runs = nodes.map((count, i) => {
     const orders = log2Errors[i].map(
       (error, k) => (log2Errors[i - 1]?.[k] - error) / Math.log2((count - ends) / (nodes[i - 1] - ends)),
     );
@@ -85,4 +88,5 @@ export function refineGrid<T = number>(text: string, options: RefineOptions<T>):
       ),
     };
   });
+  return notedList(runs, mergeNotes(...notesOfRuns));
 }

@@ -1,26 +1,18 @@
 /** The file of `solve --checkpoint`. */
-import {
-  closeSync,
-  fsyncSync,
-  openSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
 import { restoreRun, saveRun } from '../api/checkpoint/checkpoint.js';
 import { checkSubject, type Subject } from '../api/checkpoint/subject.js';
 import type { SolveOptions } from '../api/options.js';
 import { toDouble } from '../arithmetic/exact.js';
+import { replaceFile } from '../ensemble/durable.js';
 import { showTime } from '../integrator/diagnosis.js';
 import type { Run } from '../integrator/run.js';
 import { readPositive } from '../integrator/settings.js';
 import type { Model } from '../model/model.js';
 import { InputError } from '../support/errors.js';
 import { fileError } from '../support/file-error.js';
+import { mergeNotes } from '../support/notes.js';
+import { writeNotes } from './output.js';
 
 export interface CheckpointFlags {
   readonly checkpoint?: string;
@@ -30,35 +22,6 @@ export interface CheckpointFlags {
 const DEFAULT_SECONDS = '60';
 /** The run gets at least this many times as long as each writing took, however large its output grows. */
 const WORK_PER_WRITING = 10;
-
-function synced(path: string, flags: string, work?: (file: number) => void, mode?: number): void {
-  const file = openSync(path, flags, mode);
-  try {
-    work?.(file);
-    fsyncSync(file);
-  } finally {
-    closeSync(file);
-  }
-}
-
-/** Whenever the process or the machine stops, the file is either the old one or the new one. */
-function replaceFile(path: string, text: string): void {
-  const old = statSync(path, { throwIfNoEntry: false });
-  const target = old ? realpathSync(path) : path;
-  const draft = `${target}.${process.pid}.tmp`;
-  try {
-    synced(draft, 'w', (file) => writeFileSync(file, text), old?.mode);
-    renameSync(draft, target);
-  } catch (error) {
-    rmSync(draft, { force: true });
-    throw error;
-  }
-  try {
-    synced(dirname(target), 'r');
-  } catch {
-    // Windows and some network file systems cannot sync a folder, and the rename stands without it.
-  }
-}
 
 export class CheckpointFile {
   private readonly path: string;
@@ -113,7 +76,9 @@ export class CheckpointFile {
       return true;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      console.error(`warning: ${error.message} The last checkpoint stands.`);
+      const notes = [{ code: 'checkpoint-not-written', message: `${error.message} The last checkpoint stands.` }];
+      this.run.notes = mergeNotes(this.run.notes, notes);
+      writeNotes(notes);
       return false;
     }
   }

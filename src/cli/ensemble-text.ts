@@ -5,7 +5,7 @@ import type { Ensemble, MemberResult, PrintedRun } from '../ensemble/results.js'
 import { counted, numberRanges } from '../support/words.js';
 import type { Format } from './flags.js';
 import { nameOf } from './input.js';
-import { csvLine, writeLines, writeTables } from './output.js';
+import { csvLine, writeLines, writeNotes, writeTables } from './output.js';
 import { addTableFlags, type TableFlags } from './table-flags.js';
 import { tableSource } from './table-input.js';
 
@@ -22,6 +22,7 @@ const BATCH = 500;
 // prettier-ignore
 const COLUMNS = [
   'member', 'name', 'set', 'status', 'event', 't', 'state', 'found', 'sensitivity', 'invariants', 'stoppedBy', 'steps', 'error',
+  'notes',
 ];
 
 export function addMemberFlags(command: Command): Command {
@@ -44,6 +45,11 @@ function cellsOf(path: string, value: unknown): Cells {
   return Object.entries(parts).flatMap(([key, part]) => cellsOf(`${path}.${key}`, part));
 }
 
+/** A row names its notes, and standard error has their messages. */
+function codesOf(run?: PrintedRun<boolean>): string | undefined {
+  return [...new Set(run?.notes.map(({ code }) => code))].join(' ') || undefined;
+}
+
 function rowsOf(one: MemberResult<boolean>, withEvents: boolean): Cells[] {
   const head = [...cellsOf('member', one.member), ...cellsOf('name', one.name), ...cellsOf('set', one.set)];
   const row = (status: string, rest: object = {}): Cells => [
@@ -52,7 +58,8 @@ function rowsOf(one: MemberResult<boolean>, withEvents: boolean): Cells[] {
     ...Object.entries(rest).flatMap(([key, value]) => cellsOf(key, value)),
   ];
   if (one.status === 'missing') return [row('missing')];
-  if (one.status === 'failed') return [row('failed', { error: one.error.message.split('\n')[0] })];
+  if (one.status === 'failed')
+    return [row('failed', { error: one.error.message.split('\n')[0], notes: codesOf(one.partial) })];
   const { result } = one;
   const point = ({ t, state, sensitivity }: PrintedRun<boolean>['samples'][number]): object => ({
     t,
@@ -67,7 +74,14 @@ function rowsOf(one: MemberResult<boolean>, withEvents: boolean): Cells[] {
   return [
     ...result.samples.map((sample) => row('sample', point(sample))),
     ...(withEvents ? result.events : []).map((event) => row('event', { event: event.name, ...point(event) })),
-    row('done', { ...point(result), found, invariants, stoppedBy: result.stoppedBy, steps: result.stats.steps }),
+    row('done', {
+      ...point(result),
+      found,
+      invariants,
+      stoppedBy: result.stoppedBy,
+      steps: result.stats.steps,
+      notes: codesOf(result),
+    }),
   ];
 }
 
@@ -90,16 +104,17 @@ function* csvOf(results: Results, withEvents: boolean): Generator<string> {
 }
 
 function* jsonOf(results: Results): Generator<string> {
-  const { done, failed, missing } = results;
+  const { done, failed, missing, notes } = results;
   let left = done.length + failed.length + missing.length;
   yield '{\n  "members": [';
   for (const one of results) yield `    ${JSON.stringify(one)}${--left > 0 ? ',' : ''}`;
-  yield `  ],\n  "failed": ${JSON.stringify(failed)},\n  "missing": ${JSON.stringify(missing)}\n}`;
+  yield `  ],\n  "failed": ${JSON.stringify(failed)},\n  "missing": ${JSON.stringify(missing)},`;
+  yield `  "notes": ${JSON.stringify(notes)}\n}`;
 }
 
 /** Prints the results, says what is amiss, and sets the exit status. `advice` tells how to get the missing ones. */
 export function report(results: Results, { format, events = false }: MemberFlags, advice: string): void {
-  const { done, failed, missing, damaged } = results;
+  const { done, failed, missing, notes } = results;
   if (format === 'table')
     writeTables(Array.from(gridOf(results, events), (row) => row.map((cell) => cell.replace(/\p{Cc}/gu, ' '))));
   else {
@@ -109,7 +124,7 @@ export function report(results: Results, { format, events = false }: MemberFlags
     writeLines(lines);
   }
   const all = counted(done.length + failed.length + missing.length, 'member');
-  if (damaged > 0) console.error(`note: passed over ${counted(damaged, 'torn or damaged line')} of results.`);
+  writeNotes(notes);
   if (failed.length > 0)
     console.error(`${failed.length} of ${all} failed: ${numberRanges(failed)}. The output says why.`);
   if (missing.length > 0) console.error(`${missing.length} of ${all} missing: ${numberRanges(missing)}. ${advice}`);

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { exitStatusOf } from './failure.js';
+import { sparingArguments } from './optional-values.js';
 
 interface CommandFile {
   define(command: Command): void;
@@ -41,7 +42,9 @@ async function main(words: readonly string[]): Promise<void> {
     const command = program.command(name).summary(summary);
     if (words.slice(0, 2).includes(name)) (await load()).define(command);
   }
-  await program.parseAsync(words, { from: 'user' });
+  const [name, ...rest] = words;
+  const named = program.commands.find((command) => command.name() === name);
+  await program.parseAsync(named ? [name, ...sparingArguments(named, rest)] : words, { from: 'user' });
 }
 
 // A reader such as `head` may leave before the output ends.

@@ -78,7 +78,8 @@ export async function ensemble<T>(
   const model = modelOf(source);
   const job = jobOf(model, rest);
   const names = [...model.variables, ...model.unknowns, ...model.params.keys()];
-  const own = readMembers(members, names).filter((_, i) => i % count === index - 1);
+  const all = readMembers(members, names);
+  const own = all.filter((_, i) => i % count === index - 1);
   const header = headerOf(identityOfJob(job), names);
   const store = new Store(output, header);
 
@@ -107,7 +108,7 @@ export async function ensemble<T>(
       store.close();
     }
   }
-  return resultsOf(own, store, reused);
+  return resultsOf(own, store, reused, [...(model.textNotes ?? []), ...all.notes]);
 }
 
 /** Gathers what any number of runs and shards have written to a folder. It computes nothing and writes nothing. */
@@ -119,5 +120,6 @@ export function merge<Enclosed extends boolean = false>(folder: string, members:
       `${folder} holds no results, so every member is missing. Run the ensemble first.`,
     );
   const all = readMembers(members, store.header.names);
-  return resultsOf(all, store, all.filter((member) => store.status(keyOf(member)) !== 'missing').length);
+  const reused = all.filter((member) => store.status(keyOf(member)) !== 'missing').length;
+  return resultsOf(all, store, reused, all.notes);
 }

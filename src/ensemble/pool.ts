@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { Piscina } from 'piscina';
 import { InputError } from '../support/errors.js';
 import type { Member } from './members.js';
-import { recordLine } from './record.js';
+import { recordOf, type MemberRecord } from './record.js';
 import type { Reply, Setup } from './worker.js';
 
 export interface Task {
@@ -14,7 +14,7 @@ export interface Task {
 export interface PoolOptions {
   readonly workers: number;
   readonly signal?: AbortSignal;
-  readonly onRecords: (records: { key: string; line: string; failed: boolean }[]) => void;
+  readonly onRecords: (records: (MemberRecord & Pick<Task, 'key'>)[]) => void;
 }
 
 /** Quick members go in batches that take about this long, so that messages cost little beside them. */
@@ -49,9 +49,9 @@ export async function runTasks(setup: Setup, tasks: readonly Task[], options: Po
       return (await pool.run(batch.map(({ set }) => set))) as Reply;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
-      const line = recordLine(setup.study, batch[0].set, OUT_OF_MEMORY);
+      const record = recordOf(setup.study, batch[0].set, OUT_OF_MEMORY);
       // The members of a larger batch are tried one by one, to find which it was.
-      return { records: batch.length === 1 ? [{ line, failed: true }] : [], milliseconds: Infinity };
+      return { records: batch.length === 1 ? [record] : [], milliseconds: Infinity };
     }
   }
 

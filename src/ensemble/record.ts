@@ -1,6 +1,7 @@
 /** The lines of a file of results. docs/ensembles.md describes the format. */
 import { isIdentity, type Identity } from '../api/identity.js';
 import { InputError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { isFields, isIntact, seal, type Fields } from '../support/sealed.js';
 import type { Member } from './members.js';
 
@@ -26,8 +27,33 @@ export function headerOf(identity: Identity, names: readonly string[]): Header {
   return seal({ format: FORMAT, version: VERSION, ...identity, names });
 }
 
-export function recordLine(study: string, set: Member['set'], outcome: Outcome): string {
-  return JSON.stringify(seal({ set, ...outcome, study }));
+/** What is kept at hand of each outcome, while the rest may lie in a file. */
+export interface Summary {
+  readonly failed: boolean;
+  readonly notes: readonly Note[];
+}
+
+export interface MemberRecord extends Summary {
+  readonly line: string;
+}
+
+const NO_NOTES: readonly Note[] = [];
+
+function isNote(value: unknown): value is Note {
+  return isFields(value) && typeof value.code === 'string' && typeof value.message === 'string';
+}
+
+/** A stored run may have no key for them. */
+export function notesIn(run?: Fields): readonly Note[] {
+  return Array.isArray(run?.notes) && run.notes.length > 0 ? run.notes.filter(isNote) : NO_NOTES;
+}
+
+export function summaryOf({ result, error, partial }: Outcome): Summary {
+  return { failed: error !== undefined, notes: notesIn(result ?? partial) };
+}
+
+export function recordOf(study: string, set: Member['set'], outcome: Outcome): MemberRecord {
+  return { line: JSON.stringify(seal({ set, ...outcome, study })), ...summaryOf(outcome) };
 }
 
 /** Undefined if the line is no whole header. */

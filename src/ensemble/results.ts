@@ -1,4 +1,7 @@
 /** What an ensemble returns. */
+import { mergeNotes, type Note } from '../support/notes.js';
+import { counted } from '../support/words.js';
+import { gatherNotes } from './member-notes.js';
 import { keyOf, type Member } from './members.js';
 import type { Store } from './store.js';
 
@@ -27,6 +30,7 @@ export interface PrintedRun<Enclosed = false> extends PrintedSample<Enclosed> {
   readonly samples: readonly PrintedSample<Enclosed>[];
   readonly events: readonly (PrintedSample<Enclosed> & { readonly name: string })[];
   readonly invariants: Readonly<Record<string, { readonly initial: Text<Enclosed>; readonly drift: Text<Enclosed> }>>;
+  readonly notes: readonly Note[];
 }
 
 export type MemberResult<Enclosed = false> = Member &
@@ -51,15 +55,36 @@ export interface Ensemble<Enclosed = false> extends Iterable<MemberResult<Enclos
   readonly reused: number;
   /** How many lines of the folder were torn or damaged, and passed over. */
   readonly damaged: number;
+  /** On the model, the table and the folder, and then those of the members, with their numbers. */
+  readonly notes: readonly Note[];
 }
 
-export function resultsOf<Enclosed>(members: readonly Member[], store: Store, reused: number): Ensemble<Enclosed> {
+function damageNotes(lines: number): Note[] {
+  const message = `passed over ${counted(lines, 'torn or damaged line')} of results.`;
+  return lines > 0 ? [{ code: 'damaged-results', message }] : [];
+}
+
+/** `notes` are those on the input. */
+export function resultsOf<Enclosed>(
+  members: readonly Member[],
+  store: Store,
+  reused: number,
+  notes: readonly Note[],
+): Ensemble<Enclosed> {
   const numbers = { done: [] as number[], failed: [] as number[], missing: [] as number[] };
-  for (const one of members) numbers[store.status(keyOf(one))].push(one.member);
+  const general = new Set(notes.map(({ message }) => message));
+  const notesByMember = new Map<number, readonly Note[]>();
+  for (const one of members) {
+    const key = keyOf(one);
+    numbers[store.status(key)].push(one.member);
+    const own = store.notes(key)?.filter(({ message }) => !general.has(message));
+    if (own) notesByMember.set(one.member, own);
+  }
   return {
     ...numbers,
     reused,
     damaged: store.damaged,
+    notes: mergeNotes(notes, damageNotes(store.damaged), gatherNotes(notesByMember)),
     *[Symbol.iterator]() {
       for (const member of members) {
         const key = keyOf(member);

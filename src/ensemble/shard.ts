@@ -13,18 +13,24 @@ export function readShard(text: unknown = '1/1'): Shard {
   throw new InputError('invalid-option', `a shard is written I/N, with I from 1 to N, not "${String(text)}".`);
 }
 
-/** The shard of this task of a Slurm job array; undefined outside one. The tasks may be numbered from any start. */
+/**
+ * The shard of this task of a Slurm job array; undefined outside one. The tasks may be numbered from any start.
+ * An array's size is limited by the cluster's MaxArraySize, so several may share an ensemble: the tasks of each divide
+ * its `part`, which outside an array is the shard itself.
+ */
 export function slurmShard(
   environment: Readonly<Record<string, string | undefined>> = process.env,
+  part?: string,
 ): string | undefined {
-  if (!environment.SLURM_ARRAY_TASK_ID) return undefined;
+  const whole = readShard(part);
+  if (!environment.SLURM_ARRAY_TASK_ID) return part;
   const read = (name: string): number => Number(environment[`SLURM_ARRAY_TASK_${name}`] || (name === 'STEP' ? 1 : NaN));
   const [id, min, max, count, step] = ['ID', 'MIN', 'MAX', 'COUNT', 'STEP'].map(read);
   // Two tasks are evenly spaced whatever their numbers.
   const spacing = count === 2 ? max - min : step;
   const index = (id - min) / spacing + 1;
   if (Number.isInteger(index) && index >= 1 && index <= count && min + (count - 1) * spacing === max)
-    return `${index}/${count}`;
+    return `${whole.index + (index - 1) * whole.count}/${count * whole.count}`;
   throw new InputError(
     'invalid-option',
     "the tasks of this Slurm array are not evenly numbered, so they do not show this one's shard. " +

@@ -3,24 +3,25 @@
  * changed, so runs on many machines need no lock, and a line that a killed run left torn harms no other.
  */
 import { randomBytes } from 'node:crypto';
-import {
-  accessSync,
-  closeSync,
-  constants,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readSync,
-  writeFileSync,
-} from 'node:fs';
+import { accessSync, closeSync, constants, fsyncSync, openSync, readdirSync, readSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { difference } from '../api/identity.js';
 import { InputError } from '../support/errors.js';
 import { fileError } from '../support/file-error.js';
-import { parseFields } from '../support/sealed.js';
+import type { Note } from '../support/notes.js';
+import { parseFields, type Fields } from '../support/sealed.js';
+import { makeFolder, replaceFile } from './durable.js';
 import { keyOf } from './members.js';
-import { isRecord, readHeader, type Header, type Outcome } from './record.js';
+import {
+  isRecord,
+  notesIn,
+  readHeader,
+  summaryOf,
+  type Header,
+  type MemberRecord,
+  type Outcome,
+  type Summary,
+} from './record.js';
 
 interface Span {
   readonly file: string;
@@ -63,7 +64,7 @@ export class Store {
   /** Lines that were torn or damaged. Their members count as not done. */
   damaged = 0;
 
-  private readonly entries = new Map<string, { failed: boolean; where: Span | string }>();
+  private readonly entries = new Map<string, Summary & { where: Span | string }>();
   private writing: { file: string; descriptor: number; size: number; synced: number } | undefined;
 
   /** With no `header`, that of the folder's first file is taken. With no `folder`, results stay in memory. */
@@ -76,7 +77,7 @@ export class Store {
       throw new InputError('invalid-option', 'output must name a folder.');
     if (header)
       guarded('write in', folder, () => {
-        mkdirSync(folder, { recursive: true });
+        makeFolder(folder);
         accessSync(folder, constants.W_OK);
       });
     const names = guarded('read', folder, () => readdirSync(folder)).filter((name) => FILE_NAME.test(name));
@@ -88,19 +89,25 @@ export class Store {
     return !entry ? 'missing' : entry.failed ? 'failed' : 'done';
   }
 
+  /** Undefined if the member is missing. */
+  notes(key: string): readonly Note[] | undefined {
+    return this.entries.get(key)?.notes;
+  }
+
   outcome(key: string): Outcome {
     const where = this.entries.get(key)?.where;
     if (where === undefined) return {};
     const { result, error, partial } = (
       typeof where === 'string' ? JSON.parse(where) : this.reread(key, where)
     ) as Outcome;
-    return error ? { error, ...(partial && { partial }) } : { result };
+    const noted = (run?: Fields): Fields => ({ ...run, notes: [...notesIn(run)] });
+    return error ? { error, ...(partial && { partial: noted(partial) }) } : { result: noted(result) };
   }
 
-  add(records: readonly { key: string; line: string; failed: boolean }[]): void {
+  add(records: readonly (MemberRecord & { key: string })[]): void {
     const { folder } = this;
     if (records.length === 0) return;
-    if (folder === undefined) return records.forEach(({ key, line, failed }) => this.note(key, failed, line));
+    if (folder === undefined) return records.forEach((record) => this.enter(record.key, record, record.line));
     const writing = (this.writing ??= guarded('write in', folder, () => this.create(folder)));
     const { file, descriptor } = writing;
     guarded('write', file, () => {
@@ -109,9 +116,9 @@ export class Store {
       fsyncSync(descriptor);
       writing.synced = performance.now();
     });
-    for (const { key, line, failed } of records) {
-      const length = Buffer.byteLength(line);
-      this.note(key, failed, { file, offset: writing.size, length });
+    for (const record of records) {
+      const length = Buffer.byteLength(record.line);
+      this.enter(record.key, record, { file, offset: writing.size, length });
       writing.size += length + 1;
     }
   }
@@ -129,17 +136,16 @@ export class Store {
   }
 
   /** The first result stands, and of failures the last. Files sort by the time at which they were begun. */
-  private note(key: string, failed: boolean, where: Span | string): void {
-    if (this.status(key) !== 'done') this.entries.set(key, { failed, where });
+  private enter(key: string, { failed, notes }: Summary, where: Span | string): void {
+    if (this.status(key) !== 'done') this.entries.set(key, { failed, notes, where });
   }
 
   private create(folder: string): NonNullable<Store['writing']> {
     const time = new Date().toISOString().replace(/[-:.]/g, '');
     const file = join(folder, `results-${time}-${randomBytes(6).toString('hex')}.jsonl`);
-    const descriptor = openSync(file, 'ax');
     const text = `${JSON.stringify(this.header)}\n`;
-    writeFileSync(descriptor, text);
-    return { file, descriptor, size: Buffer.byteLength(text), synced: performance.now() };
+    replaceFile(file, text);
+    return { file, descriptor: openSync(file, 'a'), size: Buffer.byteLength(text), synced: performance.now() };
   }
 
   private scan(file: string): void {
@@ -149,7 +155,7 @@ export class Store {
       const line = parseFields(text);
       const header = line && readHeader(line, file);
       if (header) this.admit((own = header), file);
-      else if (own && line && isRecord(line, own)) this.note(keyOf(line), line.error !== undefined, where);
+      else if (own && line && isRecord(line, own)) this.enter(keyOf(line), summaryOf(line), where);
       else if (own || !ended) this.damaged++;
       else
         throw new InputError(

@@ -6,7 +6,7 @@ import { InputError, TaylorjetError } from '../support/errors.js';
 import type { Fields } from '../support/sealed.js';
 import type { Job } from './job.js';
 import type { Member } from './members.js';
-import { recordLine, type Outcome } from './record.js';
+import { recordOf, type MemberRecord, type Outcome } from './record.js';
 
 export interface Setup {
   readonly job: Job;
@@ -16,7 +16,7 @@ export interface Setup {
 
 export interface Reply {
   /** For the first of the members that were sent. The others have to be sent again. */
-  readonly records: readonly { readonly line: string; readonly failed: boolean }[];
+  readonly records: readonly MemberRecord[];
   readonly milliseconds: number;
   /** A fault that every member would meet. */
   readonly refusal?: { readonly code: string; readonly message: string };
@@ -96,12 +96,11 @@ function outcomeOf(set: Member['set']): Outcome {
 
 export default function runMembers(sets: readonly Member['set'][]): Reply {
   const begun = performance.now();
-  const records: Reply['records'][number][] = [];
+  const records: MemberRecord[] = [];
   let refusal: Reply['refusal'];
   try {
     for (const set of sets) {
-      const outcome = outcomeOf(set);
-      records.push({ line: recordLine(study, set, outcome), failed: outcome.error !== undefined });
+      records.push(recordOf(study, set, outcomeOf(set)));
       if (performance.now() - begun > LONGEST_WAIT_MS) break;
     }
   } catch (error) {

@@ -93,6 +93,15 @@ describe('a shard', () => {
     [{ SLURM_JOB_ID: '3' }, undefined],
   ])('comes from Slurm: %j', (environment, shard) => expect(slurmShard(environment)).toBe(shard));
 
+  test('divides the part of its array, so that arrays of any sizes take each member once', () => {
+    const shards = [1000, 7, 1].flatMap((size, k) =>
+      Array.from({ length: size }, (_, i) => readShard(slurmShard(array(i + 1, 1, size, size), `${k + 1}/3`))),
+    );
+    for (let member = 0; member < 3100; member++)
+      expect(shards.filter(({ index, count }) => member % count === index - 1).length).toBe(1);
+    expect(slurmShard({}, '2/3')).toBe('2/3');
+  });
+
   test('is refused where it is unclear', () => {
     for (const id of [1, 2, 5]) expect(failureOf(() => slurmShard(array(id, 1, 5, 3, 1))).message).toMatch(/--shard/);
     expect(failureOf(() => slurmShard(array(1))).code).toBe('invalid-option');

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs docs/examples/ensemble/array.sbatch on a one-node Slurm cluster on loopback, kills a task and runs it again.
+# Runs docs/examples/ensemble/array.sbatch on a one-node Slurm cluster on loopback, kills a task and runs it again,
+# and shares an ensemble between two arrays.
 # Needs root, a build, and Debian's slurmctld, slurmd and slurm-client.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
@@ -144,6 +145,7 @@ taylorjet() { timeout "$PATIENCE" node "$root/dist/cli/main.js" "$@"; }
 records() { cat results/*.jsonl 2>/dev/null | grep -c '^{"set"' || true; }
 has_records() { (($(records) >= $1)); }
 submit() { slurm sbatch --parsable "$1" "$root/docs/examples/ensemble/array.sbatch" wave.ode members.csv --to 1 "${@:2}"; }
+is_refused() { [[ $(submit "$1" 2>&1) == *'Invalid job array specification'* ]]; }
 only_queued() { [[ $(timeout 20 squeue --noheader --array --format=%i) == "$1" ]]; }
 
 mkdir "$home"/{bin,work}
@@ -186,4 +188,15 @@ check 'the merged results are those of one process' cmp merged.csv alone.csv
 check 'eight members end at cos(w)' \
   awk -F, '$3 == "done" && ($5 - cos($2))^2 < 1e-26 { good++ } END { exit good != 8 }' merged.csv
 check 'the endless member is recorded as failed' grep -q '^5,10000000000000,failed,.*budget' merged.csv
+
+rm -r results
+check 'Slurm refuses an index above 1000 by default' is_refused --array=1001
+job=$(submit --array=999-1000 --max-steps 1000 --array-part 1/2)
+submit --array=1 --max-steps 1000 --array-part 2/2 >/dev/null
+await 'two arrays' has_records 9
+await 'their tasks to end' queue_is_empty
+check "a task takes its shard from its array's part" grep -q 'shard 3/4' "ensemble-$job-1000.log"
+check 'two arrays run each member once' test "$(records)" = 9
+taylorjet merge results members.csv --format csv >merged.csv 2>merge.log || true
+check 'their results are those of one process' cmp merged.csv alone.csv
 echo "slurm: $checks passed, 0 failed"

@@ -6,6 +6,8 @@
 #
 # If merge reports missing members, submit it again, with any number of tasks: what is done is skipped.
 # Flags of sbatch come before the lines below, as in: sbatch --array=1-100 --time=12:00:00 array.sbatch ...
+# A task takes any number of members. By default Slurm refuses an index above 1000 (MaxArraySize less one): for more
+# tasks, submit several arrays, with --array-part 1/2, --array-part 2/2 and so on after the members.
 # All nodes must see this folder, and have taylorjet on their PATH.
 #
 #SBATCH --job-name=ensemble

@@ -14,6 +14,7 @@ interface Flags extends SharedFlags, SolveFlags, MemberFlags {
   readonly output?: string;
   readonly workers?: number;
   readonly shard?: string;
+  readonly arrayPart?: string;
   readonly retryFailed?: boolean;
   readonly prove?: boolean;
   readonly correctDigits?: number;
@@ -39,6 +40,7 @@ export function define(command: Command): void {
     .option('--retry-failed', 'run again the members that the folder has as failed')
     .option('--workers <n>', 'the number of threads (default: one for each core)', count('--workers'))
     .option('--shard <i/n>', "run part i of n (default: the task's part of a Slurm array, or all)")
+    .option('--array-part <i/n>', 'this Slurm array is number i of n, for more tasks than MaxArraySize allows in one')
     .addHelpText('after', EXAMPLES)
     .action(run);
 }
@@ -51,6 +53,7 @@ function checkFlags(flags: Flags): void {
   if (!flags.prove && flags.correctDigits === undefined) refuse(['split'], 'needs --prove');
   else refuse(['absoluteTolerance', 'method', 'control', 'step', 'maxStep', 'minStep'], 'has no meaning in a proof');
   if (flags.correctDigits !== undefined) refuse(['digits'], 'is what --correct-digits finds by itself. Leave it out');
+  if (flags.shard !== undefined) refuse(['arrayPart'], 'finds the shard of each task, so it takes no --shard');
   if (flags.output === undefined) refuse(['retryFailed'], 'needs the --output of an earlier run');
 }
 
@@ -59,8 +62,9 @@ async function run(modelPath: string, membersPath: string, flags: Flags): Promis
   if (modelPath === '-' && membersPath === '-')
     throw new InputError('invalid-option', 'the model and the members cannot both come from standard input.');
   checkFlags(flags);
-  const shard = flags.shard ?? slurmShard();
-  if (shard !== flags.shard) console.error(`Running shard ${shard}, as this task of a Slurm array.`);
+  const shard = flags.shard ?? slurmShard(process.env, flags.arrayPart);
+  if (shard !== flags.shard && process.env.SLURM_ARRAY_TASK_ID)
+    console.error(`Running shard ${shard}, as this task of a Slurm array.`);
   const model = await readModel(modelPath);
   const members = await membersFrom(membersPath, flags);
   const [bar, stopper] = [new Bar(), new AbortController()];

@@ -7,7 +7,7 @@ import { METHOD_NAMES } from '../../integrator/methods.js';
 import { mapValues } from '../../support/records.js';
 import { addSharedFlags, assignment, count, list, repeated, startFrom, type SharedFlags } from '../flags.js';
 import { nameOf, readModelText } from '../input.js';
-import { writeCsv, writeJson, writeTables } from '../output.js';
+import { writeCsv, writeJson, writeNotes, writeTables } from '../output.js';
 import { InputError } from '../../support/errors.js';
 
 interface Flags extends SharedFlags, Pick<SolveOptions<never>, 'to' | 'method' | 'tolerance' | 'absoluteTolerance'> {
@@ -49,7 +49,8 @@ async function run(path: string, flags: Flags): Promise<void> {
     error: mapValues(error, (value) => value.toExponential(4)),
     order: mapValues(order, (value) => value?.toFixed(2) ?? null),
   }));
-  if (format === 'json') return writeJson({ runs: shown });
+  writeNotes(rows.notes);
+  if (format === 'json') return writeJson({ runs: shown, notes: rows.notes });
   const fields = Object.keys(rows[0].error);
   const table = [
     ['nodes', ...fields.flatMap((name) => [`error of ${name}`, `order of ${name}`])],
