@@ -50,8 +50,21 @@ function doubtAbove({ number, text }: Line, layout: Layout): Doubt | undefined {
   return mayBeRow && !headerIsKnown ? HEADER : undefined;
 }
 
+/** A last row that is labelled as a sum, or that lacks the name which the row before it starts with. */
+function maySumUp(last: Line, previous: Line, { separator, numberColumns }: Layout): boolean {
+  const cells = splitLine(last.text, separator);
+  if (cells.some((cell, column) => !numberColumns.includes(column) && AGGREGATE.test(cell))) return true;
+  return (
+    !numberColumns.includes(0) &&
+    cells[0] === '' &&
+    filledWidth(cells) > 0 &&
+    splitLine(previous.text, separator)[0] !== ''
+  );
+}
+
 function* doubtsOf(lines: Iterable<Line>, layout: Layout): Generator<[Line, Doubt]> {
-  const { separator, firstLine, headerLine = 0, numberColumns } = layout;
+  const { firstLine, headerLine = 0 } = layout;
+  let previous: Line | undefined;
   let last: Line | undefined;
   for (const line of lines) {
     if (line.comment) {
@@ -59,12 +72,13 @@ function* doubtsOf(lines: Iterable<Line>, layout: Layout): Generator<[Line, Doub
     } else if (line.number < firstLine) {
       const doubt = doubtAbove(line, layout);
       if (doubt) yield [line, doubt];
-    } else last = line;
+    } else {
+      previous = last;
+      last = line;
+    }
     for (const part of line.continuations ?? []) if (hasFormOfRow(part.text, layout)) yield [part, SWALLOWED];
   }
-  if (!last || last.number === firstLine) return;
-  const labels = splitLine(last.text, separator).filter((_, column) => !numberColumns.includes(column));
-  if (labels.some((label) => AGGREGATE.test(label))) yield [last, SUMMARY];
+  if (last && previous && maySumUp(last, previous, layout)) yield [last, SUMMARY];
 }
 
 export function notesOnLines(lines: Iterable<Line>, name: string, layout: Layout): Note[] {

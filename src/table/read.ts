@@ -76,12 +76,17 @@ function* rowsOf(source: TableSource, name: string, layout: Layout): Generator<R
   }
 }
 
+/** Comments, and the fence of Markdown, that stand before anything else. */
+const PREAMBLE = /^(?:\s*(?:```|\/\/|#).*)+/;
+
 /** The whole text if it is JSON. A title or a name in brackets, such as `[run 1]`, is not. */
 function jsonOf(source: TableSource, name: string): string | undefined {
   let text = '';
   let isJson = false;
   for (const piece of textsOf(source, name)) {
     text += piece;
+    // Their line ends stay, so that messages give the lines of the file.
+    if (!isJson) text = text.replace(PREAMBLE, (lines) => lines.replace(/.+/g, ''));
     if (!isJson && text.trim().length >= 2) {
       if (!/^\s*(\{\s*(["}]|$)|\[\s*([[{\]]|$))/.test(text)) return undefined;
       isJson = true;
@@ -94,7 +99,7 @@ function jsonOf(source: TableSource, name: string): string | undefined {
         'JSON is read whole, up to 128 MB. Save the table as CSV, which has no limit.',
       );
   }
-  return isJson ? text : undefined;
+  return isJson ? text.trimEnd().replace(/```$/, '') : undefined;
 }
 
 /** Reads delimited text or JSON, as docs/tables.md describes. A fault in a row is thrown when that row is reached. */

@@ -80,7 +80,7 @@ describe('a row of sums', () => {
     expect(() => readBodies(`${BODIES}${name},1.000003,1,0,0,1\n`)).toThrow(/^bodies:4: .*sum/);
   });
 
-  test.each(['Summe', 'Total mass', 'Average'])('that may be named %s has a note', (name) => {
+  test.each(['Summe', 'Total mass', 'Average', ''])('that may be named %j has a note', (name) => {
     expect(linesNoted(readBodies(`${BODIES}${name},1.000003,1,0,0,1\n`).notes)).toEqual(['doubtful-row 4']);
     expect(linesNoted(members(`name,x\na,1\nb,2\n${name},3\n`).notes)).toEqual(['doubtful-row 4']);
   });

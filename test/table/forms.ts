@@ -101,5 +101,6 @@ export const FORMS = {
     t: '1.5',
     samples: ROWS.map(([t, x, v, y]) => ({ t, state: { x, "x'": v, y } })),
   }),
+  'JSON in Markdown, under a comment': `// my run\r\n\`\`\`json\r\n${JSON.stringify(all)}\r\n\`\`\`\r\n`,
   'JSON in UTF-16': utf16(`\ufeff${JSON.stringify(ROWS)}`),
 };
