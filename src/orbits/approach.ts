@@ -6,7 +6,7 @@ import { meanSize } from '../problems/newton.js';
 import type { Note } from '../support/notes.js';
 import type { State } from './arcs.js';
 import { ROUGH, type OrbitProblem } from './problem.js';
-import type { Loop } from './shooting.js';
+import { LEAST_RANGE, rangesOf, type Loop } from './shooting.js';
 
 export interface Approach {
   /** The orbit's point beside the guess. */
@@ -19,11 +19,6 @@ export interface Approach {
 
 /** A move is far if it is more than an eighth of the period, or of the range that the variable sweeps. */
 const FAR = -3;
-/**
- * A range counts as at least this part of the widest, and of the variable's own size. Otherwise the last decimal of
- * a variable that hardly moves would be far.
- */
-const LEAST_RANGE = -6;
 /** Distances that differ by less are those of one orbit, found twice. */
 const SAME_DISTANCE = 2 ** -20;
 
@@ -31,17 +26,15 @@ function movesFrom(guess: State, point: State): BigFloat[] {
   return point.map((x, i) => ROUGH.sub(x, guess[i]));
 }
 
-function rangesOf(states: readonly State[]): number[] {
-  const ranges = states[0].map((_, i) => {
-    const values = states.map((state) => state[i]).sort((a, b) => ROUGH.compare(a, b));
-    return ROUGH.log2Abs(ROUGH.sub(values[values.length - 1], values[0]));
-  });
+/** No range counts as far under the widest, or the last decimal of a variable that hardly moves would be far. */
+function unitsOf(loop: Loop): number[] {
+  const ranges = rangesOf(loop);
   const widest = Math.max(...ranges);
-  return ranges.map((range, i) => Math.max(range, Math.max(widest, ROUGH.log2Abs(states[0][i])) + LEAST_RANGE));
+  return ranges.map((range, i) => Math.max(range, Math.max(widest, ROUGH.log2Abs(loop.nodes[0][i])) + LEAST_RANGE));
 }
 
 export function approachOf({ guess, model }: OrbitProblem, loop: Loop, point: State, period: Q.Exact): Approach {
-  const ranges = rangesOf(loop.nodes);
+  const ranges = unitsOf(loop);
   const moves = movesFrom(guess.state, point).map((move, i) => ROUGH.log2Abs(move) - ranges[i]);
   const i = moves.indexOf(Math.max(...moves));
   const keepsPeriod = Q.log2Abs(Q.sub(loop.period, period)) <= Q.log2Abs(loop.period) + FAR;

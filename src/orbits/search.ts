@@ -57,8 +57,6 @@ export class Search {
   private readonly arcs: Arcs;
   private iterations = 0;
   private count = LEAST_NODES;
-  /** The section of the first loop, on which every orbit is compared with the guess. */
-  private firstSection: Section | undefined;
 
   constructor(private readonly problem: OrbitProblem) {
     this.arcs = new Arcs(problem, ROUGH);
@@ -103,7 +101,7 @@ export class Search {
     const leadsToOrbit = (start: () => Loop | undefined): boolean => {
       try {
         const loop = start();
-        if (loop) found.push(this.candidateFrom(loop, period));
+        if (loop) found.push(this.candidate(this.solve(loop, this.sectionAt(loop)), period));
         return loop !== undefined;
       } catch (error) {
         if (!(error instanceof OrbitError) && !isFault(error)) throw error;
@@ -119,18 +117,27 @@ export class Search {
     if (found.length === 0) throw failures.find(({ code }) => code === 'not-isolated') ?? failures[0];
     // The point may be right, and the period wrong.
     if (first >= 0 && first < starts.indexOf(returning) && found.every(isFar)) leadsToOrbit(returning);
-    return found.reduce((best, next) => (isNearer(next, best, state, found[0].shooting.scales) ? next : best));
+    // On the same sections, an orbit that was found twice is equally near, and stays as it was first found.
+    const sections = found.flatMap(({ shooting }) => shooting.section ?? []);
+    const { scales } = found[0].shooting;
+    return found
+      .map((each) => this.candidate(each, period, sections, scales))
+      .reduce((best, next) => (isNearer(next, best, state, scales) ? next : best));
   }
 
-  private candidateFrom(start: Loop, guessedPeriod: Q.Exact): Candidate {
-    const own = this.sectionAt(start);
-    const section = (this.firstSection ??= own);
-    const found = this.solve(start, own);
+  /** The orbit is compared with the guess at its nodes, and where it crosses the sections. */
+  private candidate(
+    found: Found,
+    guessedPeriod: Q.Exact,
+    sections: readonly Section[] = [],
+    scales = found.shooting.scales,
+  ): Candidate {
+    const own = found.shooting.section;
     const loop = found.shooting.loopOf(this.arcs, found.x);
-    const crossings = section && section.text !== own?.text ? this.crossings(loop, section) : [];
+    const crossings = sections.flatMap((section) => (section.text === own?.text ? [] : this.crossings(loop, section)));
     // A forced orbit is at another time at its other nodes.
-    const points = section ? [...loop.nodes, ...crossings.map(({ state }) => state)] : [loop.nodes[0]];
-    const [point] = this.byDistance(points, (state) => state, found.shooting.scales);
+    const points = own ? [...loop.nodes, ...crossings.map(({ state }) => state)] : [loop.nodes[0]];
+    const [point] = this.byDistance(points, (state) => state, scales);
     return { ...found, ...approachOf(this.problem, loop, point, guessedPeriod) };
   }
 

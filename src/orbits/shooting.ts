@@ -61,6 +61,17 @@ export function scalesOf(arcs: Arcs, { nodes, period }: Loop): number[] {
   return scales.map((scale) => Math.ceil([scale, largest, 0].filter(Number.isFinite)[0]));
 }
 
+/** A range counts as at least this part of its variable's size, in bits: a variable may be constant. */
+export const LEAST_RANGE = -6;
+
+/** log2 of the range that each variable sweeps. Unlike its size, it does not depend on where the origin is. */
+export function rangesOf({ nodes }: Loop): number[] {
+  return nodes[0].map((_, i) => {
+    const values = nodes.map((node) => node[i]).sort((a, b) => ROUGH.compare(a, b));
+    return ROUGH.log2Abs(ROUGH.sub(values[values.length - 1], values[0]));
+  });
+}
+
 /** The equations of an orbit near a loop, at any precision. */
 export class Shooting {
   readonly layout: Layout;
@@ -153,11 +164,13 @@ export class Shooting {
     const { rows, residual } = this.differentiate(arcs, x);
     const moves = ([column]: [number, BigFloat]): boolean => column >= layout.variables && column <= last;
     const misses = rows.slice(0, last).map((row) => new Map([...row].filter(moves)));
+    const ranges = rangesOf(this.loopOf(arcs, this.guess));
+    const units = misses.map((_, k) => Math.max(ranges[k % layout.variables], scales[k] + LEAST_RANGE));
     return {
       x,
       scales,
       residual: residual.slice(0, last),
-      solve: sparseLeastSquares(arcs.A, misses, scales.slice(0, last), scales),
+      solve: sparseLeastSquares(arcs.A, misses, units, scales),
       residualAt: (other) => this.residual(arcs, other).slice(0, last),
     };
   }

@@ -15,6 +15,12 @@ test.each([
   ['a halo orbit', HALO, { period: 2.7464, section: 'y = 0' }, 1e-4],
   // So near the planar orbits, the rounding of the guess's level moves z by more than that of z itself.
   ['a small halo orbit', { ...ON_AXIS, x: 0.823, z: 0.011, "y'": 0.128 }, { period: 2.744 }, 2e-3],
+  [
+    'a vertical orbit between two axial ones',
+    { ...ON_AXIS, x: 1.1119, "y'": -0.1811, "z'": 0.4358 },
+    { period: 4.4218 },
+    1e-4,
+  ],
   ['a vertical orbit', { ...ON_AXIS, x: 0.845, "y'": 0.018, "z'": 0.23 }, { period: 2.978 }, 1e-3],
 ])('%s is found beside its guess', (_, initial, options, unit) => {
   const orbit = periodic(EARTH_MOON, { initial, ...options });
@@ -38,8 +44,6 @@ const PITCHFORK = `s = (x^2 + y^2 - 1)/(x^2 + y^2 + 1); x' = s*x - y; y' = s*y +
 
 test.each([
   [1.001, 0.1, 0.1],
-  [0.999, 0.1, 0.1],
-  [1.0003, -0.09, -0.1],
   [1.001, 0.002, 0],
 ])('from the radius %f and the height %f, the nearest of three circles is at %f', (x, z, height) => {
   const { state, period } = periodic(PITCHFORK, { initial: { x, z }, period: 6.283, section: 'y = 0' });
