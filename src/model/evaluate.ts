@@ -1,4 +1,11 @@
-import { isIntervals, isReal, type Arithmetic, type FunctionName } from '../arithmetic/arithmetic.js';
+import {
+  encloses,
+  isIntervals,
+  isReal,
+  type Arithmetic,
+  type EnclosingArithmetic,
+  type FunctionName,
+} from '../arithmetic/arithmetic.js';
 import { ArithmeticError, ModelError } from '../support/errors.js';
 import { exactValue } from './exact-value.js';
 import type { Expression } from './expression.js';
@@ -44,10 +51,20 @@ function powerOf<T>(node: Expression, A: Arithmetic<T>): Operation<T> {
   return ([a, b]) => A.call('exp', A.mul(b, A.call('log', a)));
 }
 
+function comparison<T>(A: EnclosingArithmetic<T>): Compare<T> {
+  return (x, y) => {
+    const gap = A.sub(x, y);
+    if (A.sureSign(gap) !== 0 || A.log2Abs(gap) === -Infinity) return A.sureSign(gap);
+    throw new ArithmeticError('domain', 'this piecewise function may switch within the range');
+  };
+}
+
 function piecewiseOf<T>(node: Expression, A: Arithmetic<T>, given?: Compare<T>): Operation<T> {
   const { op } = node;
-  if (isIntervals(A) && (op === 'abs' || op === 'sign' || op === 'min' || op === 'max')) return ([a, b]) => A[op](a, b);
-  const compare = given ?? (isReal(A) ? (x: T, y: T) => A.compare(x, y) : undefined);
+  // A caller that brings its own comparison wants one piece, as a derivative does, and not the hull of several.
+  if (!given && isIntervals(A) && (op === 'abs' || op === 'sign' || op === 'min' || op === 'max'))
+    return ([a, b]) => A[op](a, b);
+  const compare = given ?? (isReal(A) ? (x: T, y: T) => A.compare(x, y) : encloses(A) ? comparison(A) : undefined);
   if (!compare)
     throw new ModelError(
       'not-smooth',

@@ -1,22 +1,14 @@
 /** The one way from expressions, parameters and ranges to values of an arithmetic. */
-import { encloses, type Arithmetic, type EnclosingArithmetic } from '../arithmetic/arithmetic.js';
-import { ArithmeticError, ifDefined } from '../support/errors.js';
+import { encloses, type Arithmetic } from '../arithmetic/arithmetic.js';
+import { ifDefined } from '../support/errors.js';
 import { constantValues, unsetParam } from './constant-value.js';
-import { evaluate, type Compare, type Evaluation } from './evaluate.js';
+import { evaluate, type Evaluation } from './evaluate.js';
 import { exactValue, foldThroughParams, type Params } from './exact-value.js';
 import { apply, fold, param, postOrder, type Expression } from './expression.js';
 import { isCondition, usesOf } from './graph.js';
 import type { Given } from './model.js';
 
 const NO_PARAMS: Params = new Map();
-
-function comparison<T>(A: EnclosingArithmetic<T>): Compare<T> {
-  return (x, y) => {
-    const gap = A.sub(x, y);
-    if (A.sureSign(gap) !== 0 || A.log2Abs(gap) === -Infinity) return A.sureSign(gap);
-    throw new ArithmeticError('domain', 'this piecewise function may switch within the range');
-  };
-}
 
 /** The largest parts that are constant and irrational. */
 function irrationalParts(roots: readonly Expression[]): Expression[] {
@@ -35,7 +27,7 @@ export function givenValues<T>(
   known: Evaluation<T> = {},
 ): T[] {
   const values = new Map(known.params);
-  const evaluation = { ...known, params: values, compare: known.compare ?? (encloses(A) ? comparison(A) : undefined) };
+  const evaluation = { ...known, params: values };
   const standIn = (value: T): Expression => {
     const name = `value ${values.size}`;
     values.set(name, value);
