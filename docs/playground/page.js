@@ -5,8 +5,8 @@ const form = document.forms[0];
 const [status, error, plot, values] = ['status', 'error', 'plot', 'values'].map((id) => document.getElementById(id));
 let worker;
 
-function show({ note = '', message = '', svg, rows = [], busy = false }) {
-  status.textContent = note;
+function show({ summary = '', notes = [], message = '', svg, rows = [], busy = false }) {
+  status.textContent = [summary, ...notes.map((note) => `Note: ${note}`)].join('\n');
   error.textContent = message;
   URL.revokeObjectURL(plot.src);
   plot.hidden = !svg;
@@ -25,7 +25,7 @@ function stop() {
   if (form.elements.stop.disabled) return;
   worker.terminate();
   worker = undefined;
-  show({ note: 'Stopped.' });
+  show({ summary: 'Stopped.' });
 }
 
 function start(job) {
@@ -37,7 +37,7 @@ function start(job) {
       show({ message: `The worker failed: ${message ?? 'it could not be loaded'}` });
     },
   });
-  show({ note: 'Working...', busy: true });
+  show({ summary: 'Working...', busy: true });
   worker.postMessage({ job, ...Object.fromEntries(FIELDS.map((name) => [name, form.elements[name].value])) });
 }
 

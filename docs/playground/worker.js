@@ -41,7 +41,8 @@ function answer({ job, text, to, digits, x, y }) {
   });
   if (!result) return reply;
   const ms = Math.ceil(performance.now() - begun);
-  reply.note = `${reply.message ? 'Failed after ' : ''}${result.stats.steps} steps in ${arithmetic.name}, in ${ms} ms.`;
+  reply.summary = `${reply.message ? 'Failed after ' : ''}${result.stats.steps} steps in ${arithmetic.name}, in ${ms} ms.`;
+  reply.notes = result.notes.map(({ message }) => message);
   const drifts = Object.entries(result.invariants).map(([name, { drift }]) => [`drift of ${name}`, drift]);
   const entries = [['t', result.t], ...Object.entries(result.state), ...drifts];
   reply.rows = entries.map(([name, value]) => [name, format(arithmetic, value)]);

@@ -8,11 +8,18 @@ export function enclosureJson<T>(A: RealArithmetic<T>, result: Enclosure<T>): Re
   const ends = (x: Interval<T>): string[] => interval(A).formatEnds(x);
   const box = (values: Box<T>): Record<string, string[]> => mapValues(values, ends);
   const lists = (values?: Record<string, Interval<T>[]>): unknown => values && mapValues(values, (xs) => xs.map(ends));
-  const sample = ({ t, state, fields, sensitivity }: Partial<Enclosure<T>> & EnclosedSample<T>): object => ({
+  const sample = ({
+    t,
+    state,
+    fields,
+    sensitivity,
+    timeSensitivity,
+  }: Partial<Enclosure<T>> & EnclosedSample<T>): object => ({
     t: ends(t),
     state: box(state),
     fields: lists(fields),
     sensitivity: sensitivity && mapValues(sensitivity, box),
+    timeSensitivity: timeSensitivity && box(timeSensitivity),
   });
   return {
     ...sample(result),

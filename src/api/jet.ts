@@ -1,9 +1,10 @@
 import type { Arithmetic } from '../arithmetic/arithmetic.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
-import { jetOf, type Jet } from '../integrator/jet.js';
 import { readGivens, START_OPTIONS, type StartOptions } from '../integrator/givens.js';
+import { jetOf, type Jet } from '../integrator/jet.js';
 import { problemOf } from '../integrator/problem.js';
 import { MAX_ORDER } from '../integrator/settings.js';
+import { startNotes } from '../integrator/start-notes.js';
 import { kindsOf, refuseKinds } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
 import { constrainedJet } from '../problems/constrained/run.js';
@@ -25,6 +26,8 @@ export function jet<T = number>(source: Model | string, options: JetOptions<T> =
   const arithmetic = arithmeticOf(options);
   const order = checkWholeNumber('the order', options.order ?? 20, 0, MAX_ORDER);
   const givens = readGivens(model, options, arithmetic);
-  if (kindsOf(model).has('constraints')) return constrainedJet(model, givens, arithmetic, order);
-  return jetOf(problemOf(model, givens, arithmetic), order);
+  const found = kindsOf(model).has('constraints')
+    ? constrainedJet(model, givens, arithmetic, order)
+    : jetOf(problemOf(model, givens, arithmetic), order);
+  return { ...found, notes: [...startNotes(model, givens), ...found.notes] };
 }

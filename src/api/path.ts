@@ -4,8 +4,9 @@ import { complex, isComplex, type Complex, type ComplexArithmetic } from '../ari
 import * as Q from '../arithmetic/exact.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { readGivens } from '../integrator/givens.js';
-import { startNotes } from '../integrator/start-notes.js';
+import { lateStartNotes } from '../integrator/local-time.js';
 import type { Run } from '../integrator/run.js';
+import { startNotes } from '../integrator/start-notes.js';
 import { complexExact, looksComplex, type ComplexNumeric } from '../model/complex-constant.js';
 import { refuseKinds } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
@@ -51,11 +52,12 @@ export function beginPath(model: Model, given: SolveOptions<unknown>): Run<Compl
   const options = withDefaults(model, { ...given, arithmetic, from: aside ? undefined : from } as SolveOptions<
     Complex<unknown>
   >);
-  const plan = planProblem(model, options);
+  const givens = readGivens(model, options, arithmetic);
+  const plan = planProblem(model, options, givens);
   const start = aside ? complexExact(from, 'the start time', arithmetic.real) : { re: plan.problem.start, im: Q.ZERO };
   const corners = path.map((corner, k) => complexExact(corner, `corner ${k + 1} of the path`, arithmetic.real));
   const run = new PathRun(plan, [start, ...corners], options as ConstructorParameters<typeof PathRun>[2]);
-  run.notes = startNotes(model, readGivens(model, options, arithmetic));
+  run.notes = [...startNotes(model, givens), ...lateStartNotes(plan.problem, plan.settings.tolerances.least)];
   run.begin();
   return run;
 }

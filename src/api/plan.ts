@@ -1,8 +1,8 @@
 /** Chooses the solver that a model needs. */
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { Flow } from '../integrator/flow.js';
-import { approximate, readGivens } from '../integrator/givens.js';
-import { inLocalTime } from '../integrator/local-time.js';
+import { approximate, readGivens, type Givens } from '../integrator/givens.js';
+import { inLocalTime, lateStartNotes } from '../integrator/local-time.js';
 import { methodNamed } from '../integrator/methods.js';
 import { problemOf } from '../integrator/problem.js';
 import { plainView, Run, type Plan } from '../integrator/run.js';
@@ -47,10 +47,9 @@ function refuseSensitivity({ sensitivity }: Pick<SolveOptions, 'sensitivity'>, k
 }
 
 /** The parts of a run of an initial value problem. */
-export function planProblem<T>(model: Model, options: SolveOptions<T>): Plan<T> {
+export function planProblem<T>(model: Model, options: SolveOptions<T>, givens: Givens<T>): Plan<T> {
   const arithmetic = arithmeticOf(options);
   const settings = readSettings(options, model.variables, arithmetic);
-  const givens = readGivens(model, options, arithmetic);
   const method = methodNamed(options.method);
   if (!method.piecewise) refuseLimiter(model);
   const variation = options.sensitivity
@@ -62,9 +61,14 @@ export function planProblem<T>(model: Model, options: SolveOptions<T>): Plan<T> 
 }
 
 /** The run of a model, not yet begun. */
-export function planRun<T>(model: Model, options: SolveOptions<T>): Run<T> {
-  const run = runOfKind(findsSources(model, options) ? withStartsAsConditions(model) : model, options);
-  run.notes = [...startNotes(model, readGivens(model, options, arithmeticOf(options))), ...run.notes];
+export function planRun<T>(written: Model, options: SolveOptions<T>): Run<T> {
+  const model = findsSources(written, options) ? withStartsAsConditions(written) : written;
+  const A = arithmeticOf(options);
+  const givens = readGivens(model, options, A);
+  const run = runOfKind(model, options, givens);
+  const { problem, settings } = run.flow;
+  const late = encloses(A) ? [] : lateStartNotes(problem, Math.max(settings.tolerances.least, -A.bits));
+  run.notes = [...startNotes(model, givens), ...late, ...run.notes];
   return run;
 }
 
@@ -78,11 +82,11 @@ function findsSources<T>(model: Model, options: SolveOptions<T>): boolean {
   return (isOpen || isGuessed) && [...derived.keys()].some((name) => initial.has(name));
 }
 
-function runOfKind<T>(model: Model, options: SolveOptions<T>): Run<T> {
+function runOfKind<T>(model: Model, options: SolveOptions<T>, givens: Givens<T>): Run<T> {
   const arithmetic = arithmeticOf(options);
   if (encloses(arithmetic)) {
-    refuseUnproved(arithmetic, model, readGivens(model, options, arithmetic), options);
-    return new IntervalRun(arithmetic, planProblem(model, options), options);
+    refuseUnproved(arithmetic, model, givens, options);
+    return new IntervalRun(arithmetic, planProblem(model, options, givens), options);
   }
   if (kindsOf(model).has('boundary conditions')) {
     refuseKinds(model, 'the solver for boundary conditions', ['constraints', 'delays']);
@@ -97,16 +101,11 @@ function runOfKind<T>(model: Model, options: SolveOptions<T>): Run<T> {
   if (kindsOf(model).has('delays')) {
     refuseSensitivity(options, 'delays');
     const settings = readSettings(options, model.variables, arithmetic);
-    const flow = delayFlow(model, readGivens(model, options, arithmetic), settings, methodNamed(options.method));
+    const flow = delayFlow(model, givens, settings, methodNamed(options.method));
     return new Run(flow, options, plainView(model.variables));
   }
-  const { problem: given, settings, method, view } = planProblem(model, options);
-  // The other controls would count the local time in their norms, or show it to the user.
-  const problem = isComplex(arithmetic)
-    ? onOneSheet(given)
-    : options.control === undefined
-      ? inLocalTime(given)
-      : given;
+  const { problem: given, settings, method, view } = planProblem(model, options, givens);
+  const problem = isComplex(arithmetic) ? onOneSheet(given) : inLocalTime(given);
   const flow = new Flow(problem, widenSettings(settings, problem.model.variables.length), method);
   return new Run(flow, options, problem === given ? view : withoutSheets(view, given.model.variables.length));
 }

@@ -34,6 +34,7 @@ export function solutionJson<T>(A: Arithmetic<T>, solution: Solution<T>): Record
     found: solution.found,
     stats: solution.stats,
     stoppedBy: solution.stoppedBy,
+    timeSensitivity: solution.timeSensitivity && values(solution.timeSensitivity),
     singularities: solution.singularities?.map((seen) => singularityJson(A, seen)),
     samples: solution.samples.map(sample),
     events: solution.events.map((event) => ({ name: event.name, ...sample(event) })),

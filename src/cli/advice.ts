@@ -3,12 +3,8 @@ import type { Run } from '../integrator/run.js';
 const FIRST_LOOK_SECONDS = 2;
 const LONG_SECONDS = 20;
 
-/** A function to call between the portions of a run. It says once that stiffness will make the run long. */
-export function stiffnessAdvice(
-  run: Run<unknown>,
-  seconds: () => number = () => performance.now() / 1000,
-  say: (note: string) => void = console.error,
-): () => void {
+/** A function to call between the portions of a run. It notes once that stiffness will make the run long. */
+export function stiffnessAdvice(run: Run<unknown>, seconds: () => number = () => performance.now() / 1000): () => void {
   const [begun, before] = [seconds(), run.progress().part];
   let due = FIRST_LOOK_SECONDS;
   return () => {
@@ -20,6 +16,7 @@ export function stiffnessAdvice(
     if (!(left > LONG_SECONDS && left < Infinity && run.flow.isStiff())) return;
     due = Infinity;
     const time = left < 120 ? `${Math.round(left)} seconds` : `${Math.round(left / 60)} minutes`;
-    say(`note: the problem is stiff, and the run may take another ${time}. --method implicit should be far quicker.`);
+    const message = `the problem is stiff, and the run may take another ${time}. --method implicit should be far quicker.`;
+    run.notes = [...run.notes, { code: 'stiff', message }];
   };
 }

@@ -4,7 +4,7 @@ import { formatDecimal, scaledToExact } from '../arithmetic/decimal-text.js';
 import * as Q from '../arithmetic/exact.js';
 import { interval, type Interval } from '../arithmetic/interval/interval.js';
 import type { EnclosedEvent, EnclosedSample, Enclosure } from '../enclosure/run/result.js';
-import { namedDerivatives } from './output.js';
+import { namedDerivatives, sensitivityRows } from './output.js';
 
 /** The digits that are shown of the part in which two bounds differ. */
 const OPEN_DIGITS = 2;
@@ -67,9 +67,9 @@ export function eventsTable<T>(A: RealArithmetic<T>, { state, events }: Enclosur
 
 /** Those of `rows`, if the sample has any. */
 function derivativesOf<T>(sample: Partial<Enclosure<T>>, rows = sample): [string, Interval<T>][] {
-  const { sensitivity } = sample;
-  const names = Object.keys((sensitivity && rows.sensitivity) ?? {});
-  return names.flatMap((name) => namedDerivatives({ [name]: sensitivity?.[name] ?? {} }));
+  const own = sensitivityRows(sample);
+  const names = sample.sensitivity ? Object.keys(sensitivityRows(rows)) : [];
+  return names.flatMap((name) => namedDerivatives({ [name]: own[name] ?? {} }));
 }
 
 export function enclosureTables<T>(A: RealArithmetic<T>, result: Enclosure<T>): string[][][] {

@@ -97,3 +97,13 @@ export function namedDerivatives<T>(rows: Readonly<Record<string, Record<string,
     Object.entries(row).map(([by, value]): [string, T] => [`d${name}/d${by}`, value]),
   );
 }
+
+/** A result's derivatives by row. Those of an event's time are under `t`, unless a variable has that name. */
+export function sensitivityRows<T>(result: {
+  readonly state?: object;
+  readonly sensitivity?: Record<string, Record<string, T>>;
+  readonly timeSensitivity?: Record<string, T>;
+}): Record<string, Record<string, T>> {
+  const { state = {}, sensitivity = {}, timeSensitivity } = result;
+  return timeSensitivity && Object.hasOwn(state, 't') ? { '(time)': timeSensitivity, ...sensitivity } : sensitivity;
+}

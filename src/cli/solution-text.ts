@@ -4,12 +4,12 @@ import { isReal, type Arithmetic } from '../arithmetic/arithmetic.js';
 import { formatDecimal } from '../arithmetic/decimal-text.js';
 import type { Singularity } from '../integrator/singularities/nearest.js';
 import type { Sample, Solution } from '../integrator/solution.js';
-import { csvCells, csvColumns, namedDerivatives } from './output.js';
+import { csvCells, csvColumns, namedDerivatives, sensitivityRows } from './output.js';
 
 /** The time, the state and any derivatives of the state. */
 function columnsOf<T>(sample: Sample<T>): [string, T][] {
   const { t, state, sensitivity = {} } = sample;
-  const ofState = Object.fromEntries(Object.entries(sensitivity).filter(([name]) => name !== 't'));
+  const ofState = Object.fromEntries(Object.entries(sensitivity).filter(([name]) => Object.hasOwn(state, name)));
   return [['t', t], ...Object.entries(state), ...namedDerivatives(ofState)];
 }
 
@@ -59,7 +59,7 @@ export function solutionTables<T>(A: Arithmetic<T>, solution: Solution<T>): stri
       ? [name, A.format(solution.params[name])]
       : [`${name} at the start`, A.format(solution.initial[name])],
   );
-  const derivatives = namedDerivatives(solution.sensitivity).map(([name, value]) => [name, A.format(value)]);
+  const derivatives = namedDerivatives(sensitivityRows(solution)).map(([name, value]) => [name, A.format(value)]);
   return [...outputTables(A, solution), found, stateTable(A, solution), derivatives, facts];
 }
 

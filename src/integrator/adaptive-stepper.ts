@@ -11,7 +11,6 @@ import { HoverWatch } from './control/hover.js';
 import { jorbaZou } from './control/jorba-zou.js';
 import { ownControl } from './control/own.js';
 import { judgesOf } from './control/parts.js';
-import { PeakWatch } from './control/peaks.js';
 import { probesOf } from './control/probes.js';
 import type { StepRule } from './control/step-rule.js';
 import { rootTest, sizesOf } from './control/terms.js';
@@ -26,6 +25,8 @@ const LEAST_FREE_ORDER = 8;
 const SCOUT_ORDER = 16;
 const MOST_EXPANSIONS = 6;
 const MOST_REJECTIONS = 200;
+/** The functions of events may shorten a step to 2^-this of the longest. */
+const OUTPUT_SAY = 5;
 /** Bits that the last orders get beyond their share of a step, for controls that read their values. */
 const READABLE_BITS = 48;
 
@@ -36,7 +37,6 @@ export class AdaptiveStepper<T> extends TaylorStepper<T> {
   private control!: Control;
   private front!: FrontWatch;
   private readonly hover = new HoverWatch();
-  private peaks: PeakWatch<T> | undefined;
   private absolute!: Float64Array;
   private longest = -Infinity;
   /** A run that needs a step under 2^-part of its longest has met a singularity. */
@@ -62,7 +62,6 @@ export class AdaptiveStepper<T> extends TaylorStepper<T> {
     const { arithmetic } = settings;
     const { rule, check } = judgesOf({ kernel, tape, arithmetic, scalars: this.scalars, order, tolerances });
     [this.rule, this.check, this.front] = [rule, check, new FrontWatch(kernel, tolerances)];
-    this.peaks = PeakWatch.of(kernel, tape, arithmetic);
     const { variables } = this.system;
     this.control = this.controlFor({ arithmetic, variables, tape, kernel, clock, order, tolerances, rule: this.rule });
     this.part = settings.minStep ? Infinity : shortestPart(tolerances);
@@ -111,7 +110,7 @@ export class AdaptiveStepper<T> extends TaylorStepper<T> {
         // A step that only lands says nothing of the next, unless nothing else is known.
         if (!clock.lands || rule.previous === -Infinity) rule.previous = wanted;
         if (clock.log2Wanted > this.longest) this.longest = clock.log2Wanted;
-        if (clock.lands) this.checkRange();
+        this.checkRange();
         return;
       }
       if (this.hover.hovers(clock, this.longest)) this.checkDomains();
@@ -140,13 +139,12 @@ export class AdaptiveStepper<T> extends TaylorStepper<T> {
 
   private choose(): void {
     const { clock, rule, control } = this;
+    if (this.settings.tolerances.outputs === undefined) rule.leastForOutputs = this.longest - OUTPUT_SAY;
     control.choose();
+    if (control.checked && this.settings.control !== 'default') rule.heedIntermediates(clock);
     clock.log2Wanted = Math.min(clock.log2Wanted, this.limit, this.ceiling, this.landing);
-    if (!(clock.log2Wanted <= rule.previous + 1)) {
+    if (!(clock.log2Wanted <= rule.previous + 1))
       clock.log2Wanted = Math.min(clock.log2Wanted, Q.log2Abs(clock.remaining()) + 1 / 16);
-      if (control.checked && this.settings.control !== 'default') rule.heedExponents(clock);
-    }
-    if (this.peaks && control.checked) this.peaks.limit(clock);
     if (control.checked && !control.literal) rule.guard(clock);
   }
 
@@ -155,7 +153,7 @@ export class AdaptiveStepper<T> extends TaylorStepper<T> {
     const { clock, kernel, check, control } = this;
     this.propose();
     if (clock.lands) clock.log2Wanted = Q.log2Abs(clock.exactStep());
-    if (control.checked && this.rule.doubtful && !this.passesProbe()) return false;
+    if (control.checked && (this.rule.doubtful || this.mayPulse) && !this.passesProbes()) return false;
     kernel.attempt(clock);
     return kernel.fault < 0 && (!control.checked || check.passes(clock));
   }
@@ -169,16 +167,26 @@ export class AdaptiveStepper<T> extends TaylorStepper<T> {
   }
 
   /** What a jet hides may happen to vanish at the end of the step, so the defect is checked inside it too. */
-  private passesProbe(): boolean {
-    const { clock, kernel } = this;
+  private passesProbes(): boolean {
+    const { clock, kernel, check } = this;
     const wanted = clock.log2Wanted;
     const { lands } = clock;
-    const end = clock.exactEnd();
-    for (const part of probesOf(kernel)) {
+    const [now, step, end] = [clock.now(), clock.exactStep(), clock.exactEnd()];
+    for (const part of this.rule.doubtful ? probesOf(kernel) : []) {
       clock.log2Wanted = wanted + Q.log2Abs(part);
       clock.propose();
       kernel.attempt(clock);
-      if (kernel.fault >= 0 || !this.check.passes(clock)) return false;
+      if (kernel.fault >= 0 || !check.passes(clock)) return false;
+    }
+    clock.proposeEnd(end);
+    for (const part of this.peaks()) {
+      clock.log2Wanted = wanted + Q.log2Abs(part);
+      clock.proposeEnd(Q.add(now, Q.mul(part, step)));
+      kernel.attempt(clock);
+      if (kernel.fault < 0 && check.passes(clock)) continue;
+      // The error of a pulse does not fall as a power of the step, so it says nothing of how short to make it.
+      check.excess = 0;
+      return false;
     }
     clock.log2Wanted = wanted;
     if (lands) clock.proposeEnd(end);

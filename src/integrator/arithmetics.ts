@@ -1,5 +1,5 @@
 /** The caller's arithmetic, and values taken from it to another. */
-import type { Arithmetic, RealArithmetic } from '../arithmetic/arithmetic.js';
+import { isReal, type Arithmetic, type RealArithmetic } from '../arithmetic/arithmetic.js';
 import { isComplex, type Complex } from '../arithmetic/complex.js';
 import { float64 } from '../arithmetic/float64.js';
 import { InputError } from '../support/errors.js';
@@ -18,4 +18,10 @@ export function converter<S, T>(from: Arithmetic<S>, to: Arithmetic<T>): (x: S) 
   if (!isComplex(from) || !isComplex(to)) return (x) => to.fromExact((from as RealArithmetic<S>).toExact(x));
   const part = converter(from.real, to.real);
   return (z) => ({ re: part((z as Complex<unknown>).re), im: part((z as Complex<unknown>).im) }) as T;
+}
+
+/** The real part of a value as a double. Undefined for an arithmetic whose values are no real or complex numbers. */
+export function realPartIn<T>(A: Arithmetic<T>): ((x: T) => number) | undefined {
+  if (isReal(A)) return (x) => A.toNumber(x);
+  return isComplex(A) ? (z) => A.real.toNumber((z as Complex<unknown>).re) : undefined;
 }

@@ -69,7 +69,7 @@ function overflow({ arithmetic, clock }: Scene<unknown>, operation?: Operation):
   );
 }
 
-export function underflow({ arithmetic }: Scene<unknown>, operation: Operation, time: Q.Exact): Stall {
+export function underflow(arithmetic: Arithmetic<unknown>, operation: Operation, time: Q.Exact): Stall {
   return new Stall(
     'underflow',
     `a value within the equations is too small for ${arithmetic.name} by t = ${showTime(time)}, and its lost digits matter. ` +

@@ -49,7 +49,7 @@ export class FixedStepper<T> extends TaylorStepper<T> {
 
   step(): void {
     this.find();
-    if (this.clock.lands) this.checkRange();
+    this.checkRange();
   }
 
   private find(): void {
@@ -91,14 +91,13 @@ export class FixedStepper<T> extends TaylorStepper<T> {
     if (fault >= 0) throw faultAhead(this.retreat(), fault);
   }
 
-  /** Whether the step passes at its end and, if asked, inside. */
+  /** Whether the step passes at its end, wherever a pulse may stand and, if asked, at other points inside. */
   private holds(end: Q.Exact, inside: boolean, passes: () => boolean): boolean {
     const { clock } = this;
     const now = clock.now();
     clock.proposeEnd(end);
-    const times = inside
-      ? [...probesOf(this.kernel).map((part) => Q.add(now, Q.mul(part, clock.exactStep()))), end]
-      : [end];
+    const parts = [...(inside ? probesOf(this.kernel) : []), ...this.peaks()];
+    const times = [...parts.map((part) => Q.add(now, Q.mul(part, clock.exactStep()))), end];
     return times.every((time) => {
       clock.proposeEnd(time);
       clock.log2Wanted = Q.log2Abs(clock.exactStep());

@@ -3,12 +3,13 @@ import * as Q from '../arithmetic/exact.js';
 import { Clock } from '../jet/clock.js';
 import type { Point } from '../jet/kernel.js';
 import { ModelError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import type { Constants } from './constants.js';
 import { showTime } from './diagnosis.js';
 import { Drift, vanishingInvariants } from './drift.js';
-import { Branches } from './events/branches.js';
-import { EventStepper, type Listener } from './events/event-stepper.js';
+import { branchesFor, EventStepper, type Listener } from './events/event-stepper.js';
 import type { Problem } from './problem.js';
+import { RegrowthWatch } from './regrowth.js';
 import type { Settings } from './settings.js';
 import { Stall, type Method, type Piece, type Stepper } from './stepper.js';
 import { StiffnessWatch } from './stiffness.js';
@@ -16,7 +17,7 @@ import { systemOf } from './system.js';
 
 /** Is shown the steps that it asks for. */
 export interface Observer<T> {
-  /** The steps that end at or past this time, times the direction, are shown. -Infinity asks for all. */
+  /** The steps that end at or past this time, times the direction, are shown, as are those that an event ends. -Infinity asks for all. */
   readonly due: number;
   onStep(piece: Piece<T>): void;
 }
@@ -35,9 +36,14 @@ export interface Snapshot<T> {
   readonly standing: readonly number[];
   readonly invariants: readonly T[];
   readonly stoppedBy?: string;
+  /** Of the watch on faint variables. */
+  readonly faint?: readonly number[];
+  /** Each under what it is about. */
+  readonly notes: ReadonlyMap<string, Note>;
 }
 
 const LONG_BUDGET = 1_000_000;
+const REGROWTH = 'regrowth';
 
 /** A solution on its way through time: the one stepping loop, for every method and feature. */
 export class Flow<T> {
@@ -55,6 +61,7 @@ export class Flow<T> {
   /** The step count at which to look at the budget, and for stiffness. */
   private review = 0;
   private readonly stiffness: StiffnessWatch<T>;
+  private readonly regrowth: RegrowthWatch<T>;
 
   constructor(
     readonly problem: Problem<T>,
@@ -64,10 +71,11 @@ export class Flow<T> {
     const { model } = problem;
     const A = (this.arithmetic = settings.arithmetic);
     const system = systemOf(model);
-    const [firstSwitch] = method.piecewise ? [] : Branches.of(system).switches;
+    const [firstSwitch] = branchesFor(model, method, settings).switches;
     this.clock = new Clock(problem.start);
     this.given = problem.constants;
     this.stiffness = new StiffnessWatch(this);
+    this.regrowth = new RegrowthWatch(this);
     this.drift = new Drift(A, []);
     if (model.events.length > 0 || firstSwitch) {
       const { place } = model.events[0] ?? firstSwitch;
@@ -91,6 +99,12 @@ export class Flow<T> {
     return this.events?.stoppedBy;
   }
 
+  /** What the user must know about the steps so far. */
+  notes(): Map<string, Note> {
+    const notes = new Map(this.events?.notes);
+    return this.regrowth.note ? notes.set(REGROWTH, this.regrowth.note) : notes;
+  }
+
   listen(listener: Listener<T> | undefined): void {
     if (this.events) this.events.listener = listener;
   }
@@ -103,6 +117,7 @@ export class Flow<T> {
     const zero = vanishingInvariants(model, constants, () => this.point().state, this.clock.now());
     const values = model.invariants.map((_, i) => (zero[i] ? this.arithmetic.zero : this.stepper.value(i)));
     this.drift = Drift.starting(this.arithmetic, values);
+    this.regrowth.look();
   }
 
   point(): Point<T> {
@@ -121,12 +136,13 @@ export class Flow<T> {
 
   /** Takes steps until it has arrived, or has taken `count`. A failure leaves it at the last good point. */
   advance(count: number, observer?: Observer<T>): void {
-    const { clock, stepper, events, drift } = this;
+    const { clock, stepper, events, drift, regrowth } = this;
     const watching = drift.values.length > 0;
     for (let taken = 0; taken < count && !this.arrived; taken++) {
       if (clock.accepted >= this.review) this.takeStock();
       stepper.step();
-      const piece = observer && clock.direction * clock.end >= observer.due ? stepper.piece() : undefined;
+      const isShown = observer && (clock.direction * clock.end >= observer.due || events?.isCut);
+      const piece = isShown ? stepper.piece() : undefined;
       this.arrived = clock.lands;
       clock.accept();
       if (piece) observer?.onStep(piece);
@@ -136,6 +152,7 @@ export class Flow<T> {
         if (!events.grounded) continue;
       }
       if (watching) drift.note(stepper);
+      if (clock.accepted >= regrowth.due || this.arrived) regrowth.look(this.arrived);
     }
   }
 
@@ -155,6 +172,8 @@ export class Flow<T> {
       standing: this.events?.standing() ?? [],
       invariants: this.drift.values.slice(),
       stoppedBy: this.stoppedBy,
+      faint: this.regrowth.memory(),
+      notes: this.notes(),
     };
   }
 
@@ -163,10 +182,13 @@ export class Flow<T> {
     clock.restore(snapshot);
     [clock.epoch, clock.accepted, this.given] = [snapshot.epoch, snapshot.steps, snapshot.constants];
     const { point, constants, standing, memory } = snapshot;
+    if (this.events) this.events.notes = new Map([...snapshot.notes].filter(([key]) => key !== REGROWTH));
     if (this.events) this.events.resume(point, constants, standing, memory);
     else this.stepper.start(point, constants, memory);
     this.drift = new Drift(this.arithmetic, snapshot.invariants.slice());
     if (this.events) this.events.stoppedBy = snapshot.stoppedBy;
+    this.regrowth.note = snapshot.notes.get(REGROWTH);
+    this.regrowth.restore(snapshot.faint);
   }
 
   /** Gives the kernels back for other runs. The flow is not used again. */

@@ -3,16 +3,19 @@ import * as Q from '../arithmetic/exact.js';
 import { Clock } from '../jet/clock.js';
 import { Recurrences } from '../jet/recurrences.js';
 import { ArithmeticError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { byName } from '../support/records.js';
 import { rootTest } from './control/terms.js';
 import { faultAt } from './diagnosis.js';
 import { branchAt } from './events/start-branch.js';
-import { inLocalTime } from './local-time.js';
+import { inLocalTime, lateStartNotes } from './local-time.js';
 import type { Problem } from './problem.js';
 import { nearestSingularity, singularityOf, within, type Singularity } from './singularities/nearest.js';
 import { tapeOf } from './system.js';
 
 export interface Jet<T> {
+  /** What the user must know about this result. */
+  readonly notes: Note[];
   readonly t: T;
   /** Each variable's Taylor coefficients, from order 0. */
   readonly coefficients: Record<string, T[]>;
@@ -68,7 +71,8 @@ export function jetOf<T>(problem: Problem<T>, order: number): Jet<T> {
   }
   const series = recurrences.series.slice(0, model.variables.length);
   checkRange(A, series);
-  return { t: A.fromExact(start), coefficients: byName(model.variables, series), ...nearest(problem, series) };
+  const notes = encloses(A) ? [] : lateStartNotes(local, -A.bits);
+  return { t: A.fromExact(start), coefficients: byName(model.variables, series), ...nearest(problem, series), notes };
 }
 
 /** A jet is not scaled, so in a type of bounded range its high orders may not fit. */

@@ -9,14 +9,14 @@ import { exactValue } from '../model/constant.js';
 import { apply, fold, number, variable, type Expression } from '../model/expression.js';
 import { USES, usesOf, VARYING } from '../model/graph.js';
 import type { Model } from '../model/model.js';
-import { Branches } from './events/branches.js';
+import type { Note } from '../support/notes.js';
 import type { Problem } from './problem.js';
 import { rootsOf, systemOf, withRoots } from './system.js';
 
 /** A start under 2^LATE costs too few digits to be worth a variable, and a tape of its own. */
 const LATE = 10;
 /** No model can have this name. */
-const ELAPSED = 'the time since the start';
+export const ELAPSED = 'the time since the start';
 
 /** `offset + rest`, where the offset is constant. */
 interface Split {
@@ -59,23 +59,35 @@ function combine(node: Expression, args: readonly Split[]): Split | undefined {
   return plain({ ...node, args: [late(difference(a.offset, b.offset), difference(a.rest, b.rest)).whole, ZERO] });
 }
 
+function expressionsOf(model: Model): Expression[] {
+  const resets = model.events.flatMap((event) => event.resets.map(({ expression }) => expression));
+  return [...rootsOf(systemOf(model)), ...resets];
+}
+
+function readsTime(model: Model): boolean {
+  return expressionsOf(model).some((root) => usesOf(root) & USES.time);
+}
+
 function fromStart(model: Model, start: Q.Exact, position: number): Model {
   const system = systemOf(model);
-  const roots = fold<Split>(rootsOf(system), (node, args) => {
+  const roots = fold<Split>(expressionsOf(model), (node, args) => {
     if (node.op === 'time') return late(number(start), variable(ELAPSED));
     if (args.every(({ whole }, i) => whole === node.args[i])) return plain(node);
     const combined = args.some((arg) => arg.late) ? combine(node, args) : undefined;
     return combined ?? plain({ ...node, args: args.map(({ whole }) => whole) });
   });
-  const { rates, outputs, values } = withRoots(
-    system,
-    roots.map(({ whole }) => whole),
-  );
+  const wholes = roots.map(({ whole }) => whole);
+  const resets = wholes.splice(rootsOf(system).length).values();
+  const { rates, outputs, values } = withRoots(system, wholes);
   return {
     ...model,
     variables: model.variables.toSpliced(position, 0, ELAPSED),
     rates: rates.toSpliced(position, 0, ONE),
-    events: model.events.map((event, i) => ({ ...event, expression: outputs[i] })),
+    events: model.events.map((event, i) => ({
+      ...event,
+      expression: outputs[i],
+      resets: event.resets.map(({ name }) => ({ name, expression: resets.next().value as Expression })),
+    })),
     invariants: model.invariants.map((invariant, i) => ({ ...invariant, expression: values[i] })),
   };
 }
@@ -87,10 +99,7 @@ export function inLocalTime<T>(problem: Problem<T>, position = problem.model.var
   const { model, start, point } = problem;
   const A = problem.constants.arithmetic;
   if (Q.log2Abs(start) < LATE || !isReal(A) || A.bits === Infinity) return problem;
-  const system = systemOf(model);
-  if (!rootsOf(system).some((root) => usesOf(root) & USES.time)) return problem;
-  // The jumps of derivatives know only the model's own variables.
-  if (problem.jumps && model.events.length + Branches.of(system).switches.length > 0) return problem;
+  if (!readsTime(model)) return problem;
   let made = latest.get(model);
   if (!made || Q.compare(made.start, start) !== 0)
     latest.set(model, (made = { start, model: fromStart(model, start, position) }));
@@ -99,4 +108,14 @@ export function inLocalTime<T>(problem: Problem<T>, position = problem.model.var
     model: made.model,
     point: { state: point.state.toSpliced(position, 0, A.zero), residue: point.residue.toSpliced(position, 0, A.zero) },
   };
+}
+
+/** For a problem that still reads the time as it is. `tolerance` is log2 of the error that the caller expects of a step. */
+export function lateStartNotes({ model, start, constants }: Problem<unknown>, tolerance: number): Note[] {
+  const lost = Q.log2Abs(start) - constants.arithmetic.bits - tolerance;
+  if (!(lost >= LATE) || !readsTime(model)) return [];
+  const message =
+    `the equations read the time, which is so large that its rounding may cost about ${Math.round(lost * Math.log10(2))} digits. ` +
+    'Count the time from the start, or use more digits.';
+  return [{ code: 'late-start', message }];
 }

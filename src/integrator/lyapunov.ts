@@ -3,6 +3,7 @@ import type { RealArithmetic } from '../arithmetic/arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
 import { norm, qr } from '../arithmetic/matrix.js';
 import { TaylorjetError } from '../support/errors.js';
+import type { Note } from '../support/notes.js';
 import { showTime } from './diagnosis.js';
 import type { Run } from './run.js';
 import { IntegrationError, type Values } from './solution.js';
@@ -19,6 +20,7 @@ export interface LyapunovSpectrum<T> {
   readonly t: T;
   readonly state: Values<T>;
   readonly stats: { readonly steps: number };
+  readonly notes: Note[];
 }
 
 /** A step of the Taylor method parts two vectors by about a twentieth of the digits at most. */
@@ -139,7 +141,16 @@ export function spectrumOf<T>(
     })
     .sort((a, b) => A.compare(b.exponent, a.exponent));
   const exponents = found.map(({ exponent }) => exponent);
-  const { t, state, stats } = run.solution();
+  const { t, state, stats, notes } = run.solution();
   const dimension = dimensionOf(A, exponents, size);
-  return { exponents, errors: found.map(({ error }) => error), sum: total(exponents), dimension, t, state, stats };
+  return {
+    exponents,
+    errors: found.map(({ error }) => error),
+    sum: total(exponents),
+    dimension,
+    t,
+    state,
+    stats,
+    notes,
+  };
 }

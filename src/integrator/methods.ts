@@ -14,6 +14,8 @@ export const taylor: Method = {
   // A series of order p is stable up to about p / e, but follows an oscillation only up to about p / e^3.
   stiffStep: ({ order, arithmetic, tolerances }) =>
     Math.max(2, (order ?? preferredOrder(arithmetic, tolerances.least)) / 6),
+  // Jorba and Zou measure every error against the largest variable, or against 1. Three digits under that are the floor.
+  floor: (_, largest, { control }) => (control === 'jorba-zou' ? Math.max(0, largest) - 10 : -Infinity),
   create(system, settings, clock) {
     const exact = settings.tolerances.least === -Infinity;
     if (

@@ -10,7 +10,7 @@ import { showTime } from './diagnosis.js';
 import type { Action } from './events/event-stepper.js';
 import type { Flow, Observer } from './flow.js';
 import { readExact, readValues } from './givens.js';
-import { pieceAt, stateAt } from './piece.js';
+import { pieceAt, reachOf, stateAt } from './piece.js';
 import type { Problem } from './problem.js';
 import type { Passed, Schedule } from './schedule.js';
 import type { Settings } from './settings.js';
@@ -146,7 +146,8 @@ export class Run<T> implements Observer<T> {
   /** The part of the way that is done, and the time in words. */
   progress(): { part: number; note: string } {
     const { clock, problem } = this.flow;
-    const part = Q.toDouble(Q.div(Q.sub(clock.now(), problem.start), Q.sub(this.end, problem.start)));
+    const length = Q.sub(this.end, problem.start);
+    const part = Q.sign(length) === 0 ? 1 : Q.toDouble(Q.div(Q.sub(clock.now(), problem.start), length));
     return { part, note: `t = ${showTime(clock.now(), 6)}` };
   }
 
@@ -198,7 +199,7 @@ export class Run<T> implements Observer<T> {
     if (this.options.dense) this.pieces.push(piece);
     if (this.keepsLast) this.lastPiece = piece;
     this.singularities?.note(piece);
-    this.sampleUntil(piece.end, (time) => stateAt(A, piece, time));
+    this.sampleUntil(piece.end, (time) => stateAt(A, piece, time), reachOf(piece));
   }
 
   state(): readonly T[] {
@@ -239,7 +240,7 @@ export class Run<T> implements Observer<T> {
       samples,
       events,
       invariants: byName(this.begun ? problem.model.invariants.map(({ name }) => name) : [], flow.drift.report()),
-      notes: [...this.notes],
+      notes: [...this.notes, ...flow.notes().values()],
       ...(stoppedBy === undefined ? {} : { stoppedBy }),
       ...(this.singularities && { singularities: this.singularities.list() }),
       ...(dense && { knots: [first, ...pieces.map((piece) => piece.end)].map((t) => flow.arithmetic.fromExact(t)) }),
@@ -282,10 +283,11 @@ export class Run<T> implements Observer<T> {
     this.sampleUntil(this.flow.clock.now(), () => this.state());
   }
 
-  private sampleUntil(end: Q.Exact, stateOf: (time: Q.Exact) => readonly T[]): void {
+  private sampleUntil(end: Q.Exact, stateOf: (time: Q.Exact) => readonly T[], reach = end): void {
     let last: Q.Exact | undefined;
-    for (last of this.schedule?.until(end) ?? []) this.record(last, stateOf(last));
-    if (this.options.everyStep && !(last && Q.compare(last, end) === 0)) this.record(end, stateOf(end));
+    for (last of this.schedule?.until(reach) ?? []) this.record(last, stateOf(last));
+    if (this.options.everyStep && !(last && this.flow.clock.direction * Q.compare(last, end) >= 0))
+      this.record(end, stateOf(end));
     this.plan();
   }
 

@@ -121,7 +121,9 @@ export class Schedule {
 
   private snap(time: Q.Exact): Q.Exact {
     const { start, end } = this;
-    const near = Q.log2Abs(Q.sub(end, start)) - this.bits - SAME;
+    // A time is rounded to its own size, or to that of the start from which it is counted.
+    const size = Math.max(Q.log2Abs(time), Q.log2Abs(start));
+    const near = Math.min(size, Q.log2Abs(Q.sub(end, start))) - this.bits - SAME;
     const same = [end, start].find((mark) => Q.log2Abs(Q.sub(time, mark)) < near);
     return same ? Q.inPlaceOf(same, time) : time;
   }

@@ -35,8 +35,10 @@ export function sensitivityView<T>(variation: Variation, view: View<T>): View<T>
     },
     finish(solution, state) {
       const row = solution.stoppedBy === undefined ? undefined : variation.timeRow(state);
-      const whole = row
-        ? { ...solution, sensitivity: { t: byName(directions, row), ...solution.sensitivity } }
+      const timeSensitivity = row && byName(directions, row);
+      // Where the time has another name, a variable may be called t, and the row of that name is then the variable's.
+      const whole = timeSensitivity
+        ? { ...solution, timeSensitivity, sensitivity: { t: timeSensitivity, ...solution.sensitivity } }
         : solution;
       return view.finish?.(whole, own(state)) ?? whole;
     },

@@ -49,6 +49,8 @@ export interface Tolerances {
   readonly absolute: Float64Array;
   /** The least of the relative ones; -Infinity if steps are to be exact. */
   readonly least: number;
+  /** The relative one of the system's outputs. Without it their series need not converge over a step, as those of events need not. */
+  readonly outputs?: number;
   /** The arithmetic's precision. */
   readonly bits: number;
 }
@@ -113,7 +115,9 @@ function readTolerances<T>(options: ControlOptions<T>, variables: readonly strin
       throw new InputError('invalid-option', `${label} must not be negative, as ${String(value)} is.`);
     return Math.max(floor, Q.log2Abs(exact));
   });
-  return { relative, absolute, least: relative.reduce((a, b) => Math.min(a, b), 0), bits: A.bits };
+  const least = relative.reduce((a, b) => Math.min(a, b), 0);
+  // In exact numbers only its series can place the root of an event.
+  return { relative, absolute, least, bits: A.bits, ...(A.bits === Infinity && { outputs: least }) };
 }
 
 export function readSettings<T>(

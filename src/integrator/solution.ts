@@ -47,6 +47,8 @@ export interface Solution<T> extends Sample<T> {
   readonly notes: Note[];
   /** The event that ended the run, if one did. */
   readonly stoppedBy?: string;
+  /** With the option `sensitivity`, if an event ended the run: the derivatives of that time. */
+  readonly timeSensitivity?: Values<T>;
   /** With the option `singularities`: those that were nearest to some point of the run. */
   readonly singularities?: Singularity<T>[];
   /** With the option `dense`: the start, and the end of each step. */

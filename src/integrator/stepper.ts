@@ -6,14 +6,28 @@ import type { Constants } from './constants.js';
 import type { Settings } from './settings.js';
 import type { System } from './system.js';
 
+/** How a step's polynomials set out. */
+export interface Departure<T> {
+  /** The true coefficients of order 1. */
+  readonly slopes: readonly T[];
+  /** log2 of each polynomial's error over the step. */
+  readonly errors: ArrayLike<number>;
+}
+
 /** The solution over one step, as polynomials in `(t - start) / unit`. */
 export interface Piece<T> {
   readonly start: Q.Exact;
   readonly end: Q.Exact;
   readonly unit: Q.Exact;
   readonly state: readonly (readonly T[])[];
-  /** Those of the system's outputs. */
-  readonly outputs: readonly (readonly T[])[];
+  /** The series of the system's outputs, from a method that has them. They need not converge over the step. */
+  readonly outputs?: readonly (readonly T[])[];
+  /** With those, the outputs' true values at the end. */
+  readonly outputEnds?: readonly T[];
+  /** From a method whose polynomials are no Taylor series, and so are not exact about the start. */
+  readonly departure?: () => Departure<T>;
+  /** For a step that an event has ended: log2 of the time by which rounding may have moved that end. */
+  readonly leeway?: number;
 }
 
 /** No step can be taken. The run adds the time, the state and its output, and throws an `IntegrationError`. */
@@ -29,8 +43,9 @@ export interface Stepper<T> {
   /**
    * Leaves an acceptable trial step on the clock, and the point at its end.
    * If it throws a `Stall`, the point is still that of the clock's time.
+   * A step that is retaken is part of one that was acceptable, so it may go the whole way to the target.
    */
-  step(): void;
+  step(isRetaken?: boolean): void;
   point(): Point<T>;
   /** One of the system's `values` at the point. */
   value(index: number): T;
@@ -46,8 +61,15 @@ export interface Method {
   readonly name: string;
   /** Whether pieces are as accurate as steps. If not, the run lands on each time that is asked for. */
   readonly dense: boolean;
-  /** Whether it evaluates piecewise operators itself. If not, it gets one smooth branch at a time. */
+  /** Whether it can evaluate piecewise operators as they stand, where it cannot be given one smooth branch at a time. */
   readonly piecewise: boolean;
+  /**
+   * log2 of the size under which adaptive steps no longer follow a variable to the relative tolerance, from log2 of its own
+   * peak and of the largest variable.
+   */
+  floor?<T>(peak: number, largest: number, settings: Settings<T>): number;
+  /** For a method of low order: the bits by which one step may take down a variable that it follows. */
+  fallPerStep?<T>(settings: Settings<T>): number;
   /** For an explicit method: a step this many times the fastest mode's time scale is held by stability alone. */
   stiffStep?<T>(settings: Settings<T>): number;
   /** For a method of one run that integrates other equations than the model's: those, and their present state. */

@@ -7,12 +7,12 @@ import { kindsOf } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
 import type { Constants } from './constants.js';
 import { showTime } from './diagnosis.js';
-import { DoubleField } from './runge-kutta/double-field.js';
+import { DoubleField } from './double-field.js';
 import type { Settings } from './settings.js';
 import { Stall, type Method } from './stepper.js';
 
-/** What the watch reads of a flow. */
-interface Watched<T> {
+/** What a watch reads of a flow. */
+export interface Watched<T> {
   readonly problem: { readonly model: Model };
   readonly settings: Settings<T>;
   readonly method: Method;

@@ -1,9 +1,11 @@
 import * as Q from '../arithmetic/exact.js';
 import { exponentParams, lower } from '../jet/lower/index.js';
+import { Recurrences } from '../jet/recurrences.js';
 import type { Tape } from '../jet/tape.js';
 import { exactValue } from '../model/constant.js';
 import { number, param, rewrite, type Expression } from '../model/expression.js';
 import type { Model } from '../model/model.js';
+import type { Constants } from './constants.js';
 
 /** What a stepper integrates: `variables[i]' = rates[i]`. */
 export interface System {
@@ -67,4 +69,11 @@ export function tapeOf(system: System, params: ReadonlyMap<string, Expression>):
     entry.tapes.set(key, tape);
   }
   return tape;
+}
+
+/** A smooth system's recurrences in the arithmetic of its constants. */
+export function recurrencesOf<T>(system: System, constants: Constants<T>): Recurrences<T> {
+  const recurrences = new Recurrences(tapeOf(system, constants.params), constants.arithmetic);
+  recurrences.scalars = constants.values(recurrences.tape.scalars);
+  return recurrences;
 }

@@ -1,13 +1,16 @@
+import * as Q from '../arithmetic/exact.js';
 import type { Clock } from '../jet/clock.js';
 import type { Kernel, Point } from '../jet/kernel.js';
 import { leaseKernel, type Lease } from '../jet/kernels.js';
 import type { Tape } from '../jet/tape.js';
 import type { Constants } from './constants.js';
 import { faultAt, underflow, type Scene } from './diagnosis.js';
+import { pathOf } from './piece.js';
+import { Pulses, SKETCH } from './pulses/pulses.js';
 import type { Settings } from './settings.js';
 import type { Piece, Stall, Stepper } from './stepper.js';
 import { tapeOf, type System } from './system.js';
-import { harmfulUnderflow } from './underflow.js';
+import { harmfulUnderflow, mayBeLast } from './underflow.js';
 
 /** What the Taylor method's steppers share: a tape, and a kernel that holds the point. */
 export abstract class TaylorStepper<T> implements Stepper<T> {
@@ -19,6 +22,7 @@ export abstract class TaylorStepper<T> implements Stepper<T> {
 
   private lease: Lease<T> | undefined;
   private constants: Constants<T> | undefined;
+  private pulses: Pulses<T> | undefined;
 
   constructor(
     protected readonly system: System,
@@ -42,7 +46,8 @@ export abstract class TaylorStepper<T> implements Stepper<T> {
     const { kernel, clock, tape } = this;
     const state = tape.rates.slice(0, count).map((_, i) => kernel.series(i));
     const outputs = tape.outputs.map((slot) => state[slot] ?? kernel.series(slot));
-    return { start: clock.now(), end: clock.exactEnd(), unit: kernel.unit(), state, outputs };
+    const outputEnds = tape.outputs.map((slot) => kernel.value(slot));
+    return { start: clock.now(), end: clock.exactEnd(), unit: kernel.unit(), state, outputs, outputEnds };
   }
 
   release(): void {
@@ -53,7 +58,12 @@ export abstract class TaylorStepper<T> implements Stepper<T> {
   /** Puts the point, at the clock's time, into a kernel of this order. */
   protected load(point: Point<T>, order: number, constants = this.constants as Constants<T>): void {
     const tape = constants === this.constants ? this.tape : tapeOf(this.system, constants.params);
-    if (constants !== this.constants) this.scalars = constants.values(tape.scalars);
+    if (constants !== this.constants) {
+      const { rates, variables } = this.system;
+      this.scalars = constants.values(tape.scalars);
+      // The step rule reads the series of every divisor and exponent, and keeps steps clear of their pulses.
+      this.pulses = Pulses.of(rates, variables, constants, true);
+    }
     this.constants = constants;
     if (!this.lease || tape !== this.tape || order !== this.order) {
       this.release();
@@ -70,13 +80,27 @@ export abstract class TaylorStepper<T> implements Stepper<T> {
     if (this.kernel.fault >= 0) throw this.faultInJet();
   }
 
-  /** Refuses the attempted step if an underflow has spoilt a rate. That stalls a variable, so the last step of a run shows it. */
+  /** The parts inside the clock's trial step at which a pulse may stand that the jet does not show. */
+  protected peaks(): Q.Exact[] {
+    if (!this.pulses) return [];
+    const path = pathOf(this.settings.arithmetic, this.piece());
+    const parts = this.pulses.peaks(SKETCH.map(path), () => path);
+    return parts.filter((part) => Q.sign(part) > 0 && Q.compare(part, Q.ONE) < 0);
+  }
+
+  protected get mayPulse(): boolean {
+    return this.pulses !== undefined;
+  }
+
+  /** Refuses the attempted step if an underflow has spoilt a rate. */
   protected checkRange(): void {
     const { kernel, tape, scalars, clock } = this;
+    if (!mayBeLast(this.system, clock)) return;
     const culprit = harmfulUnderflow(tape, this.settings.arithmetic, scalars, (slot) => kernel.value(slot), clock);
     if (!culprit) return;
     const end = clock.exactEnd();
-    throw underflow(this.retreat(), culprit, end);
+    this.retreat();
+    throw underflow(this.settings.arithmetic, culprit, end);
   }
 
   /** Takes the point back to that of the jet, and gives what a message needs. */

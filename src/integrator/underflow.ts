@@ -4,13 +4,19 @@ import * as Q from '../arithmetic/exact.js';
 import type { Clock } from '../jet/clock.js';
 import type { Operation, Slot, Tape } from '../jet/tape.js';
 import { logSum } from './control/noise.js';
+import type { System } from './system.js';
 
 /** A variable within so many bits of underflow is losing its digits in any case. */
-const FAINT = 100;
+export const FAINT = 30;
 /** The largest exponent of a hardware type. */
-const NARROW_RANGE = 2 ** 14;
+export const NARROW_RANGE = 2 ** 14;
 /** A loss counts if it takes more than these last bits of a variable. */
 const SLACK = 8;
+
+/** An underflow stalls a variable, so the last step of a run shows it. Where there are events, any step may be the last. */
+export function mayBeLast({ outputs }: System, clock: Clock): boolean {
+  return clock.lands || outputs.length > 0;
+}
 
 /** An underflow matters only if something magnifies it, which takes a number that is far from 1. */
 function isExtreme<T>(A: Arithmetic<T>, value: T): boolean {

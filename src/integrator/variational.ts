@@ -7,8 +7,10 @@ import { postOrder, rewrite, variable, type Expression } from '../model/expressi
 import { USES, usesOf } from '../model/graph.js';
 import type { Given, Model, NamedExpression } from '../model/model.js';
 import { cached } from '../support/cached.js';
+import { jumpingAngles } from './events/cuts.js';
 import type { JumpRule } from './events/jump.js';
 import { startValues, type Givens } from './givens.js';
+import { ELAPSED } from './local-time.js';
 import { problemOf, type Problem } from './problem.js';
 import type { System } from './system.js';
 
@@ -38,7 +40,7 @@ export class Variation implements JumpRule {
   ) {
     const reset = base.events.flatMap(({ resets }) => resets.map(({ name }) => name));
     this.changing = new Set(reset.filter((name) => params.has(name)));
-    const jumps = base.events.length > 0 || postOrder(base.rates).some(({ op }) => op === 'if' || op === 'sign');
+    const jumps = hasWrittenJumps(base) || jumpingAngles(base.rates).size > 0;
     this.rows = [...base.variables, ...this.changing, ...(jumps ? [TIME] : [])];
     this.paramRates = directions.map((direction) => this.ratesOfParams(direction, params, this.changing));
     const resting = this.rows.slice(base.variables.length).map(() => ZERO);
@@ -107,7 +109,7 @@ export class Variation implements JumpRule {
     let changes = known.get(output);
     if (!changes) {
       const g = system.outputs[output];
-      const [speed] = totalDerivative([g], new Map(this.base.variables.map((name, i) => [name, system.rates[i]])));
+      const [speed] = totalDerivative([g], new Map(system.variables.map((name, i) => [name, system.rates[i]])));
       const delays = this.directions.map((_, d) => negation(quotient(this.derive([g], d, false)[0], speed, g.place)));
       known.set(output, (changes = this.shift(system, delays, delays)));
     }
@@ -150,7 +152,7 @@ export class Variation implements JumpRule {
   private derive(roots: readonly Expression[], d: number, withTime: boolean): Expression[] {
     const direction = this.directions[d];
     return directionalDerivative(roots, (leaf) => {
-      if (leaf.op === 'variable') return variable(nameOf(leaf.name, direction));
+      if (leaf.op === 'variable') return leaf.name === ELAPSED ? undefined : variable(nameOf(leaf.name, direction));
       if (leaf.op === 'param') return this.paramRates[d].get(leaf.name);
       return leaf.op === 'time' && withTime ? variable(nameOf(TIME, direction)) : undefined;
     });
@@ -191,6 +193,14 @@ export class Variation implements JumpRule {
 
 function nameOf(row: string, direction: string): string {
   return `d(${row})/d(${direction})`;
+}
+
+export function hasWrittenJumps({ events, rates }: Model): boolean {
+  return events.length > 0 || postOrder(rates).some(({ op }) => op === 'if' || op === 'sign');
+}
+
+export function isDerivativeOfTime(name: string): boolean {
+  return name.startsWith(`d(${TIME})`);
 }
 
 const made = new WeakMap<Model, Map<string, Variation>>();

@@ -80,6 +80,19 @@ export class Clock {
     this.direction = Q.compare(target, this.now()) || this.direction;
   }
 
+  /** Lets the work choose a trial step as if the target were no farther than this time. */
+  shortOf(limit: Q.Exact, work: () => void): void {
+    const { target } = this;
+    if (this.direction * Q.compare(limit, target) >= 0) return work();
+    this.aim(limit);
+    try {
+      work();
+    } finally {
+      this.aim(target);
+    }
+    if (this.lands) this.proposeEnd(limit);
+  }
+
   now(): Q.Exact {
     return this.elapsed === 0 ? this.origin : Q.add(this.origin, Q.fromDouble(this.elapsed));
   }

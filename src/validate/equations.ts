@@ -5,7 +5,7 @@ import type { Arithmetic } from '../arithmetic/arithmetic.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { readGivens, START_OPTIONS, type StartOptions } from '../integrator/givens.js';
 import { constantsOf, startState } from '../integrator/problem.js';
-import { Field, type Vector } from '../integrator/runge-kutta/field.js';
+import { Field, type Vector } from '../integrator/field.js';
 import { startNotes } from '../integrator/start-notes.js';
 import { jacobian } from '../model/differentiate.js';
 import { variable, type Expression } from '../model/expression.js';
@@ -51,7 +51,7 @@ export function equations<T = number>(source: Model | string, options: Equations
 
   const functionOf = (roots: readonly Expression[]) => {
     const field = new Field(roots, variables, A);
-    field.setParams(constants.paramValues());
+    field.setConstants(constants);
     return (t: T, state: ArrayLike<T>, out: Vector<T> = new Array<T>(roots.length)): Vector<T> => {
       if (state?.length !== variables.length)
         throw new InputError('invalid-option', `give the time, and then a state of ${variables.length} values.`);

@@ -73,17 +73,12 @@ describe('plain words', () => {
     ["y'' = -1e8*y; y(0) = 1; y'(0) = 0", 0],
   ])('advise the implicit method once, if a long run is stiff: %s', (text, count) => {
     const run = beginSolve(text, { to: 500 });
-    const notes = [];
     let seconds = 0;
-    const advise = stiffnessAdvice(
-      run,
-      () => seconds,
-      (note) => notes.push(note),
-    );
+    const advise = stiffnessAdvice(run, () => seconds);
     for (; seconds < 10; seconds += 3) {
       run.proceed(25_000);
       advise();
     }
-    expect(notes.filter((note) => /stiff.*--method implicit/.test(note))).toHaveLength(count);
+    expect(run.solution().notes.filter(({ message }) => /stiff.*--method implicit/.test(message))).toHaveLength(count);
   });
 });

@@ -100,7 +100,7 @@ export function restoreRun<T>(run: Run<T>, subject: Subject, source: unknown, na
   if (found) throw mismatch(name, found);
   const before = flow.save();
   try {
-    const snapshot = readSnapshot(flow, content.progress);
+    const snapshot = readSnapshot(flow, subject.model, content.progress);
     const passed = subject.caller === 'solve' ? passedOf(run, content.passed, snapshot, name) : undefined;
     const output = readOutput(run, content);
     flow.restore(snapshot);

@@ -1,11 +1,15 @@
 /** How far a run has come, and its output so far, as JSON. */
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import * as Q from '../../arithmetic/exact.js';
 import type { Flow, Snapshot } from '../../integrator/flow.js';
 import type { Run } from '../../integrator/run.js';
 import type { EventRecord, Sample } from '../../integrator/solution.js';
 import { MEMORY_LAYOUT } from '../../integrator/stepper.js';
+import type { Model } from '../../model/model.js';
+import type { Note } from '../../support/notes.js';
 import { mapValues } from '../../support/records.js';
 import { isFields, type Fields } from '../../support/sealed.js';
+import { addedVariables } from './added-variables.js';
 import { codecOf, DOUBLES, listOf, malformed, RATIOS, readCount } from './values.js';
 
 export function writeSnapshot<T>(flow: Flow<T>, snapshot: Snapshot<T>): Fields {
@@ -31,6 +35,8 @@ export function writeSnapshot<T>(flow: Flow<T>, snapshot: Snapshot<T>): Fields {
     standing: snapshot.standing.map(DOUBLES.write),
     memory: snapshot.memory?.map(DOUBLES.write),
     layout: MEMORY_LAYOUT,
+    faint: snapshot.faint?.map(DOUBLES.write),
+    notes: [...snapshot.notes].map(([subject, { code, message }]) => [subject, code, message]),
   };
 }
 
@@ -40,7 +46,13 @@ function eventName<T>({ problem }: Flow<T>, json: unknown): string {
   return event.name;
 }
 
-export function readSnapshot<T>(flow: Flow<T>, json: unknown): Snapshot<T> {
+function readNote(json: unknown): [string, Note] {
+  const [subject, code, message] = listOf(json, String, 3);
+  return [subject, { code, message: message.replace(/\p{Cc}/gu, ' ') }];
+}
+
+/** `written` is the model as the caller gave it. */
+export function readSnapshot<T>(flow: Flow<T>, written: Model, json: unknown): Snapshot<T> {
   if (!isFields(json) || !isFields(json.changed)) throw malformed('the state');
   const { read } = codecOf(flow.arithmetic);
   const { model, constants } = flow.problem;
@@ -54,21 +66,31 @@ export function readSnapshot<T>(flow: Flow<T>, json: unknown): Snapshot<T> {
     return value;
   };
   Object.values(json.changed).forEach(finite);
+  const origin = RATIOS.read(json.origin);
+  const { length } = listOf(json.state, finite);
+  const added = addedVariables(flow, written, length, Q.add(origin, Q.fromDouble(elapsed)));
+  const stored = model.variables.filter((name) => !added.has(name));
+  const readState = (list: unknown, valueOf: (exact: Q.Exact) => T): T[] => {
+    const values = new Map(listOf(list, finite, stored.length).map((value, i) => [stored[i], value]));
+    return model.variables.map((name) => values.get(name) ?? valueOf(added.get(name) as Q.Exact));
+  };
   return {
-    origin: { ...RATIOS.read(json.origin), ...(json.doubt !== undefined && { doubt: RATIOS.read(json.doubt) }) },
+    origin: { ...origin, ...(json.doubt !== undefined && { doubt: RATIOS.read(json.doubt) }) },
     elapsed,
     epoch: RATIOS.read(json.epoch),
     steps: readCount(json.steps),
     stoppedBy: json.stoppedBy === undefined ? undefined : eventName(flow, json.stoppedBy),
     point: {
-      state: listOf(json.state, finite, model.variables.length),
-      residue: listOf(json.residue, finite, model.variables.length),
+      state: readState(json.state, (exact) => flow.arithmetic.fromExact(exact)),
+      residue: readState(json.residue, () => flow.arithmetic.zero),
       memory: json.kernel === undefined ? undefined : listOf(json.kernel, DOUBLES.read),
     },
     constants: changed.size > 0 ? constants.with(changed) : constants,
     invariants: listOf(json.invariants, read, 3 * model.invariants.length),
-    standing: listOf(json.standing, DOUBLES.read, flow.save().standing.length),
-    memory: json.layout === MEMORY_LAYOUT ? listOf(json.memory, DOUBLES.read) : undefined,
+    standing: listOf(json.standing, DOUBLES.read),
+    faint: json.faint === undefined ? undefined : listOf(json.faint, DOUBLES.read),
+    notes: new Map(listOf(json.notes ?? [], readNote)),
+    memory: json.layout === MEMORY_LAYOUT && added.size === 0 ? listOf(json.memory, DOUBLES.read) : undefined,
   };
 }
 

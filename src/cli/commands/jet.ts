@@ -5,7 +5,7 @@ import { singularityJson } from '../../api/solution-json.js';
 import { mapValues } from '../../support/records.js';
 import { addSharedFlags, count, startFrom, type SharedFlags } from '../flags.js';
 import { readModel } from '../input.js';
-import { writeCsv, writeJson, writeTables } from '../output.js';
+import { writeCsv, writeJson, writeNotes, writeTables } from '../output.js';
 import { placeText } from '../solution-text.js';
 
 const EXAMPLES = `
@@ -31,7 +31,9 @@ async function run(path: string, flags: SharedFlags & { readonly order?: number 
   const coefficients = mapValues(found.coefficients, (series) => series.map(show));
   const radius = found.radius === null ? null : show(found.radius);
   const singularity = found.singularity && singularityJson(arithmetic, found.singularity);
-  if (flags.format === 'json') return writeJson({ t: show(found.t), coefficients, radius, singularity });
+  const { notes } = found;
+  writeNotes(notes);
+  if (flags.format === 'json') return writeJson({ t: show(found.t), coefficients, radius, singularity, notes });
   const columns = Object.values(coefficients);
   const rows = [
     ['order', ...Object.keys(coefficients)],

@@ -150,6 +150,7 @@ async function run(path: string, flags: Flags): Promise<void> {
     const done = await drive(
       workOf(run, () => {
         advise();
+        writeNotes(run.notes);
         stream?.flush();
         plot?.follow();
         checkpoint?.saveIfDue();

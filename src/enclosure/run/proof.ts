@@ -130,15 +130,12 @@ export class Proof implements Attempt {
     const values = named(params, start.bounds(params).slice(variables.length));
     const paramsAt = ({ state }: Reading): Map<string, Bounds> =>
       new Map([...values, ...named(problem.changing, state.slice(variables.length))]);
-    const derivatives = ({ sensitivity: rows }: Reading): Pick<Enclosure<T>, 'sensitivity'> => {
-      return rows
-        ? {
-            sensitivity: byName(
-              this.rowNames(rows),
-              rows.map((row) => box(withRespectTo, row)),
-            ),
-          }
-        : {};
+    const derivatives = ({ sensitivity }: Reading): Pick<Enclosure<T>, 'sensitivity' | 'timeSensitivity'> => {
+      if (!sensitivity) return {};
+      const rows = sensitivity.map((row) => box(withRespectTo, row));
+      // Where a variable is called t, the row of that name is the variable's.
+      const timeSensitivity = rows.length > variables.length ? rows[0] : undefined;
+      return { sensitivity: byName(this.rowNames(rows), rows), ...(timeSensitivity && { timeSensitivity }) };
     };
 
     const bits = workingBits(problem.precision.bits);

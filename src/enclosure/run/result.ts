@@ -24,6 +24,8 @@ export interface EnclosedEvent<T> extends EnclosedSample<T> {
   readonly name: string;
   /** The derivative of the Poincaré map: that of the point of the crossing, and under `t` that of its time. */
   readonly sensitivity?: Record<string, Box<T>>;
+  /** At an event: the derivatives of its time. */
+  readonly timeSensitivity?: Box<T>;
 }
 
 /** `state` holds every solution at all times from the start of a step to its end. */
@@ -48,6 +50,8 @@ export interface Enclosure<T> extends EnclosedSample<T> {
   readonly tube: EnclosedStep<T>[];
   /** `sensitivity.x.k` holds the derivative of x at the end with respect to the start value or parameter k. */
   readonly sensitivity?: Record<string, Box<T>>;
+  /** At an event: the derivatives of its time. */
+  readonly timeSensitivity?: Box<T>;
   /** `drift` holds the largest change at the samples and the end: relative, unless the initial value may be zero. */
   readonly invariants: Record<string, { readonly initial: Interval<T>; readonly drift: Interval<T> }>;
   /** `digits` is the working precision, and `steps` counts those of all the pieces. */

@@ -11,28 +11,26 @@ export const CHANG_CORLISS_ORDER = 30;
  * Chang and Corliss's control. The radius comes from fitting a real singularity or a conjugate pair to the last terms,
  * or else from the root test, and the step is the part of it at which the tail is within the tolerance.
  */
-export function changCorliss<T>({ arithmetic, tape, kernel, clock, order, tolerances }: ControlContext<T>): Control {
+export function changCorliss<T>({ arithmetic, kernel, clock, order, tolerances }: ControlContext<T>): Control {
   const stepOf = (slot: number, share: number): number => {
-    const last = slot < tape.states ? order : order - 1;
-    const sizes = sizesOf(kernel, slot, last);
+    const sizes = sizesOf(kernel, slot, order);
     const fit = isReal(arithmetic) ? fitRadius(arithmetic, kernel.series(slot)) : undefined;
     const radius = fit ? fit.log2Radius + Q.log2Abs(kernel.unit()) : rootTest(sizes);
     if (radius === Infinity) return Infinity;
-    const step = radius + share / last;
+    const step = radius + share / order;
     const scale = largestTerm(sizes, step, head(sizes));
     if (scale === -Infinity) return step;
     // The singularity has a weight and an order too, which the last terms show.
-    const tail = Math.max(sizes[last] + last * step, sizes[last - 1] + last * step - radius);
-    const allowed = Math.max(scale + share, tolerances.absolute[slot] ?? -Infinity);
-    return step + Math.min(0, (allowed - tail) / (last - 1));
+    const tail = Math.max(sizes[order] + order * step, sizes[order - 1] + order * step - radius);
+    const allowed = Math.max(scale + share, tolerances.absolute[slot]);
+    return step + Math.min(0, (allowed - tail) / (order - 1));
   };
-  const slots = [...Array(tape.states).keys(), ...tape.outputs];
   return {
     literal: false,
     checked: true,
     order: () => order,
     choose() {
-      const steps = slots.map((slot, i) => stepOf(slot, tolerances.relative[i] ?? tolerances.least));
+      const steps = Array.from(tolerances.relative, (share, slot) => stepOf(slot, share));
       clock.log2Wanted = steps.reduce((least, step) => Math.min(least, step));
     },
   };

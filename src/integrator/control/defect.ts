@@ -54,7 +54,7 @@ export class DefectCheck<T> {
     const { noise, spread } = this;
     const { relative, absolute, bits } = this.tolerances;
     const step = clock.log2Wanted;
-    let suspect = this.tape.outputs.length > 0 && this.outputsExcess(clock) > 0;
+    let suspect = this.tolerances.outputs !== undefined && this.outputsExcess(clock) > 0;
     for (let i = 0, at = 0; i < defects.length; i++, at += READINGS) {
       noise[i] -= NOISE_DECAY;
       const error = defects[i] + step - spread;
@@ -97,7 +97,8 @@ export class DefectCheck<T> {
   /** An output has no equation, so its polynomial is held to its value at the end of the step. */
   private outputsExcess(clock: Clock, noise?: Float64Array): number {
     const { kernel, arithmetic: A, tape } = this;
-    const share = Math.max(this.tolerances.least, -A.bits) + this.spread;
+    if (this.tolerances.outputs === undefined) return -Infinity;
+    const share = Math.max(this.tolerances.outputs, -A.bits) + this.spread;
     const step = clock.log2Wanted;
     let s: T | undefined;
     let excess = -Infinity;

@@ -1,5 +1,6 @@
 import { LEAST_ORDER } from '../../jet/kernel.js';
 import { optimalOrder } from '../../jet/kernels.js';
+import { ELAPSED } from '../local-time.js';
 import type { Control, ControlContext } from './control.js';
 
 /**
@@ -7,9 +8,9 @@ import type { Control, ControlContext } from './control.js';
  * while the state is small and relative once it is large. All numbers are base-2 logarithms.
  */
 export function jorbaZou<T>(context: ControlContext<T>, absolute: number, fixedOrder: boolean): Control {
-  const { arithmetic, tape, kernel, clock, tolerances, rule } = context;
+  const { arithmetic, kernel, clock, tolerances, rule } = context;
   const relative = tolerances.least;
-  const variables = [...Array(tape.states).keys()];
+  const variables = context.variables.flatMap((name, i) => (name === ELAPSED ? [] : [i]));
   const largest = (size: (i: number) => number): number =>
     variables.reduce((most, i) => Math.max(most, size(i)), -Infinity);
   let order = context.order;

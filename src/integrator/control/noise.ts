@@ -5,7 +5,7 @@ import type { Operation, Slot, Tape } from '../../jet/tape.js';
 /** log2(2^a + 2^b) */
 export function logSum(a: number, b: number): number {
   const [high, low] = a > b ? [a, b] : [b, a];
-  return low === -Infinity ? high : high + Math.log2(1 + 2 ** (low - high));
+  return low === -Infinity ? high : high + Math.log2(1 + Math.exp((low - high) * Math.LN2));
 }
 
 /**

@@ -2,13 +2,16 @@ import * as Q from '../../arithmetic/exact.js';
 import { InputError } from '../../support/errors.js';
 import { byName } from '../../support/records.js';
 import { readExact } from '../givens.js';
+import { ELAPSED } from '../local-time.js';
 import type { StepFunction } from '../settings.js';
 import type { Control, ControlContext } from './control.js';
 import { rootTest, sizesOf } from './terms.js';
 
 /** A user's function chooses each step, and nothing second-guesses it. */
 export function ownControl<T>(context: ControlContext<T>, choose: StepFunction<T>): Control {
-  const { arithmetic: A, variables, kernel, clock, order } = context;
+  const { arithmetic: A, kernel, clock, order } = context;
+  // The local time comes last.
+  const variables = context.variables.filter((name) => name !== ELAPSED);
   const unscaled = (slot: number): T[] => {
     const unit = A.fromExact(kernel.unit());
     let power = A.one;

@@ -23,6 +23,11 @@ export class StepRule {
   previous = -Infinity;
   /** Whether the jet may be hiding something: the step is the first, or far longer than the last. */
   doubtful = true;
+  /**
+   * No output asks for a step under this. Events are found most quickly where their series converge, but are found in any
+   * case, and a function with a flat zero would shrink the steps to nothing.
+   */
+  leastForOutputs = -Infinity;
 
   private readonly slots: Slot[];
   private readonly roles: Uint8Array;
@@ -64,15 +69,15 @@ export class StepRule {
     const { ordinaryStep } = this.kernel;
     const ordinary = ordinaryStep ? ordinaryStep.found[0] : -Infinity;
     const known = this.previous > -Infinity && this.order >= LEAST_TRUSTED_ORDER;
-    if (known && ordinary >= this.previous - SUDDEN_DROP) clock.log2Wanted = ordinary;
-    else this.chooseBySeries(clock, known ? this.previous - SUDDEN_DROP : Infinity);
+    const isFree = this.tape.outputs.length === 0 || ordinary >= this.leastForOutputs;
+    if (known && isFree && ordinary >= this.previous - SUDDEN_DROP) clock.log2Wanted = ordinary;
+    else clock.log2Wanted = this.stepOfSeries(0, known ? this.previous - SUDDEN_DROP : Infinity);
   }
 
-  /** Shortens another control's step, so that it does not leap over a pulse of which the jet shows nothing. */
-  heedExponents(clock: Clock): void {
-    this.roles.forEach((role, i) => {
-      if (role === ROLES.exponent) clock.log2Wanted = Math.min(clock.log2Wanted, this.exponentStep(i));
-    });
+  /** Shortens another control's step, so that it passes no singularity and no pulse of which the variables show nothing. */
+  heedIntermediates(clock: Clock): void {
+    const first = this.tape.states + this.tape.outputs.length;
+    clock.log2Wanted = Math.min(clock.log2Wanted, this.stepOfSeries(first, clock.log2Wanted));
   }
 
   private exponentStep(i: number): number {
@@ -84,13 +89,13 @@ export class StepRule {
     return Math.min(low, (change - sizes[at + 3]) * (1 / (m - 1)), (change - sizes[at + 4]) * (1 / m));
   }
 
-  /** A series that asks for a step under `alarm` is read whole. */
-  private chooseBySeries(clock: Clock, alarm: number): void {
+  /** The step that the watched series from the `first` on allow. One that asks for a step under `alarm` is read whole. */
+  private stepOfSeries(first: number, alarm: number): number {
     const { sizes } = this.kernel;
     const { roles, lasts, shares } = this;
     const { absolute } = this.tolerances;
     let step = Infinity;
-    for (let i = 0, at = 0; i < roles.length; i++, at += READINGS) {
+    for (let i = first, at = READINGS * first; i < roles.length; i++, at += READINGS) {
       const m = lasts[i];
       if (roles[i] === ROLES.exponent) {
         step = Math.min(step, this.exponentStep(i));
@@ -113,9 +118,10 @@ export class StepRule {
       const floored = Math.min((floor - before) * (1 / (m - 1)), (floor - last) * (1 / m));
       if (floored >= step) continue;
       if (!(Math.max(own, floored) >= alarm)) own = this.readWhole(i);
-      step = Math.min(step, Math.max(own, floored));
+      const isOutput = i >= absolute.length && roles[i] === ROLES.accurate;
+      step = Math.min(step, Math.max(own, isOutput ? this.leastForOutputs : floored));
     }
-    clock.log2Wanted = step;
+    return step;
   }
 
   /** Shortens the clock's wanted step, which must be finite, until no term is so large that its rounding matters. */
@@ -123,7 +129,8 @@ export class StepRule {
     this.doubtful = clock.log2Wanted > this.previous + 1;
     if (this.order <= SAFE_ORDER && !this.doubtful && !this.lacksTail()) return;
     const { kernel, tolerances, tape } = this;
-    for (let i = 0; i < tape.states + tape.outputs.length; i++) {
+    const followed = tape.states + (tolerances.outputs === undefined ? 0 : tape.outputs.length);
+    for (let i = 0; i < followed; i++) {
       const step = clock.log2Wanted;
       if (!this.doubtful && this.fallsAtOnce(i, step)) continue;
       const sizes = sizesOf(kernel, this.slots[i], this.lasts[i]);

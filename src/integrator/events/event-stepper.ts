@@ -1,20 +1,21 @@
-import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
+import { isReal, type RealArithmetic } from '../../arithmetic/arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
 import type { Clock } from '../../jet/clock.js';
 import type { Point } from '../../jet/kernel.js';
-import type { ModelEvent } from '../../model/model.js';
+import type { Model, ModelEvent } from '../../model/model.js';
 import { InputError } from '../../support/errors.js';
+import type { Note } from '../../support/notes.js';
 import type { Constants } from '../constants.js';
-import { showTime } from '../diagnosis.js';
 import { stateAt } from '../piece.js';
 import type { Problem } from '../problem.js';
 import type { Settings } from '../settings.js';
 import { Stall, type Method, type Piece, type Stepper } from '../stepper.js';
 import { systemOf, type System } from '../system.js';
-import { Branches, type Branch } from './branches.js';
-import { freshStart } from './fresh-start.js';
+import { Branches, type Branch, type Scope } from './branches.js';
+import { StepCrossings } from './crossings.js';
 import { Jump, type JumpRule } from './jump.js';
 import { Sides, type Crossing } from './sides.js';
+import { chatters, eventAtStart, eventNearEnd, notLocated, piledUp, uncertain } from './words.js';
 
 /** What is done at an event, besides its own resets. */
 export interface Action<T> {
@@ -33,6 +34,16 @@ interface Firing<T> extends Crossing, Action<T> {
 
 /** Steppers that are kept for branches that the run may come back to. */
 const KEPT = 8;
+const NOT_LOCATED = 'switches-not-located';
+
+/**
+ * The branches on which a method is to step a model. One that can take switches as they stand does so with fixed steps,
+ * which are then the method's as published, and on a grid, where switches that read the state come at every node.
+ */
+export function branchesFor<T>(model: Model, method: Method, { step, arithmetic }: Settings<T>): Branches {
+  const located: Scope['located'] = !method.piecewise ? 'all' : step ? 'outputs' : model.grid ? 'timed' : 'all';
+  return Branches.of(systemOf(model), { located, cuts: isReal(arithmetic) });
+}
 
 /** Steps another method from event to event, and from one smooth branch of a piecewise system to the next. */
 export class EventStepper<T> implements Stepper<T> {
@@ -41,12 +52,14 @@ export class EventStepper<T> implements Stepper<T> {
   stoppedBy: string | undefined;
   /** Resets may change them. */
   constants: Constants<T>;
+  /** At most one of each kind for each surface. */
+  notes = new Map<string, Note>();
 
   private readonly A: RealArithmetic<T>;
   private readonly events: readonly ModelEvent[];
   private readonly jumps: JumpRule | undefined;
-  private readonly branches: Branches | undefined;
-  private readonly sides: Sides<T>;
+  private readonly model: Model;
+  private sides: Sides<T>;
   private readonly steppers = new Map<System, Stepper<T>>();
   private branch!: Branch;
   private inner!: Stepper<T>;
@@ -63,10 +76,12 @@ export class EventStepper<T> implements Stepper<T> {
     private readonly settings: Settings<T> & { arithmetic: RealArithmetic<T> },
     private readonly clock: Clock,
   ) {
-    const system = systemOf(model);
-    [this.A, this.events, this.jumps, this.constants] = [settings.arithmetic, model.events, jumps, constants];
-    this.branches = method.piecewise ? undefined : Branches.of(system);
-    this.sides = new Sides(this.A, system, this.branches, clock);
+    this.A = settings.arithmetic;
+    this.model = model;
+    this.events = model.events;
+    this.jumps = jumps;
+    this.constants = constants;
+    this.sides = this.sidesOn(branchesFor(model, method, settings));
   }
 
   /** Whether the values at the point exist. */
@@ -80,11 +95,10 @@ export class EventStepper<T> implements Stepper<T> {
   }
 
   start(point: Point<T>, constants: Constants<T>): void {
-    const { sides } = this;
     this.constants = constants;
-    sides.settle({ state: point.state, constants });
-    this.enter(point);
-    sides.noteLying({ state: point.state, constants });
+    this.sides.settle({ state: point.state, constants });
+    this.orUnlocated(() => this.enter(point));
+    this.sides.noteLying({ state: point.state, constants });
   }
 
   /** Where the run stands among the surfaces. The point does not tell this, since near a surface it is rounding noise. */
@@ -92,12 +106,20 @@ export class EventStepper<T> implements Stepper<T> {
     return [this.direction, Number(this.grounded), ...this.sides.surfaces.flatMap((surface) => surface.memory())];
   }
 
-  /** Starts where a run was saved. */
+  /** Starts where a run was saved. If that had other switches, their sides are found anew. */
   resume(point: Point<T>, constants: Constants<T>, standing: readonly number[], memory?: readonly number[]): void {
-    const [direction, grounded, ...rest] = standing;
-    [this.constants, this.direction] = [constants, direction];
-    for (const surface of this.sides.surfaces) surface.restore(rest);
-    if (grounded) this.enter(point, memory);
+    const [direction = 0, grounded = 1, ...rest] = standing;
+    const branches = this.notes.has(NOT_LOCATED)
+      ? this.unlocated()
+      : branchesFor(this.model, this.method, this.settings);
+    if (branches !== this.sides.branches) this.sides = this.sidesOn(branches);
+    const { surfaces } = this.sides;
+    const fits = rest.length === surfaces.flatMap((surface) => surface.memory()).length;
+    this.constants = constants;
+    this.direction = direction;
+    if (!fits) this.sides.settle({ state: point.state, constants });
+    for (const surface of fits ? surfaces : surfaces.slice(0, this.events.length)) surface.restore(rest);
+    if (grounded) this.enter(point, fits ? memory : undefined);
     else this.stranded = point;
   }
 
@@ -123,11 +145,13 @@ export class EventStepper<T> implements Stepper<T> {
 
   step(): void {
     this.stoppedBy = undefined;
-    const found = this.stepOnRightBranch().sort((a, b) => Q.compare(a.s, b.s) || a.surface - b.surface);
-    const piece = this.last;
-    const watched = this.sides.watched(this.branch).map((k) => this.sides.surfaces[k]);
-    const fresh = freshStart(this.A, watched, this.branch.system, this.constants, piece, this.clock.epoch);
-    const crossings = fresh ? found.filter(({ s }) => Q.compare(s, fresh) <= 0) : found;
+    this.orUnlocated(() => this.endAtFirstAction(this.stepOnRightBranch()));
+  }
+
+  /** Passes the crossings of a trial step, and cuts it short at the first where something is to be done. */
+  private endAtFirstAction(step: StepCrossings<T>): void {
+    const { piece, until } = step;
+    const crossings = step.crossings();
     const length = Q.sub(piece.end, piece.start);
     let passed = 0;
     const passTo = (s: number): void => {
@@ -146,12 +170,14 @@ export class EventStepper<T> implements Stepper<T> {
       const firings = group.flatMap((crossing) => this.cross(crossing, time, state));
       if (firings.length === 0) continue;
       this.cut = { state, crossings: group, firings };
-      this.last = { ...piece, end: time };
+      this.last = { ...piece, end: time, leeway: step.leeway(first, time) };
+      this.review(step, first.s);
       return this.clock.proposeEnd(time);
     }
-    passTo(fresh ? Q.toDouble(fresh) : 1);
-    if (!fresh) return;
-    const end = this.timeAt(fresh, length);
+    passTo(until ? Q.toDouble(until) : 1);
+    this.review(step, until ?? Q.ONE);
+    if (!until) return;
+    const end = this.timeAt(until, length);
     this.cut = { state: stateAt(this.A, piece, end), crossings: [], firings: [] };
     this.last = { ...piece, end };
     this.clock.proposeEnd(end);
@@ -162,7 +188,7 @@ export class EventStepper<T> implements Stepper<T> {
     const { cut, sides, jumps } = this;
     if (!cut) return;
     this.cut = undefined;
-    if (cut.firings.length === 0) return this.enter(this.pointOf(cut.state));
+    if (cut.firings.length === 0) return this.orUnlocated(() => this.enter(this.pointOf(cut.state)));
     this.stranded = this.pointOf(cut.state);
     const jump = new Jump(this.branch.system.variables, cut.state, this.constants, this.clock.now());
     // Each surface is met at a time of its own by a neighbouring solution, so derivatives cross them one by one.
@@ -176,16 +202,34 @@ export class EventStepper<T> implements Stepper<T> {
       const shifts = jumps !== undefined && output >= 0 && this.stoppedBy === undefined;
       if (shifts) jump.reset(jumps.arrive(branch.system, output));
       for (const firing of firings) this.fire(firing, jump);
+      const held = sides.surfaces.map(({ side }) => side);
       sides.settle(jump, before, cut.crossings);
+      if (firings.every(({ event, surface }) => !event && !sides.branches.onCuts.has(sides.switchOf(surface))))
+        this.fireJumped(held, jump);
       if (shifts && this.stoppedBy === undefined) jump.reset(jumps.depart(sides.branch().system));
     }
     this.constants = jump.constants;
     try {
-      this.enter(this.pointOf(jump.state));
+      this.orUnlocated(() => this.enter(this.pointOf(jump.state)));
     } catch (error) {
       // A run may be stopped just where its equations end.
       if (!(error instanceof Stall) || this.stoppedBy === undefined) throw error;
     }
+  }
+
+  /** Fires the events whose functions a switch has made jump from these sides to the others. */
+  private fireJumped(held: readonly number[], jump: Jump<T>): void {
+    const { sides } = this;
+    const crossings = sides.surfaces
+      .slice(0, this.events.length)
+      .flatMap(({ side }, surface) =>
+        side * held[surface] < 0 ? [{ surface, side, s: Q.ONE, spread: -Infinity, noise: -Infinity }] : [],
+      );
+    const firings = crossings.flatMap((crossing) => this.cross(crossing, this.clock.now(), jump.state.slice()));
+    if (firings.length === 0) return;
+    const before = sides.readings(jump, sides.branch());
+    for (const firing of firings) this.fire(firing, jump);
+    sides.settle(jump, before);
   }
 
   private fire({ event, surface, side, stop, changes }: Firing<T>, jump: Jump<T>): void {
@@ -206,43 +250,121 @@ export class EventStepper<T> implements Stepper<T> {
     }
   }
 
-  /** Takes a trial step, on another branch if the solution sets out into one, and gives the crossings in it. */
-  private stepOnRightBranch(): Crossing[] {
-    const { A, clock, sides } = this;
+  /** Takes a trial step, on another branch if the solution sets out into one. */
+  private stepOnRightBranch(): StepCrossings<T> {
+    const { A, clock, sides, settings } = this;
     const { surfaces } = sides;
     if (this.stranded) this.enter(this.stranded);
     // A run that turns back from a surface does not cross it again.
     if (this.direction === -clock.direction) sides.noteLying({ state: this.point().state, constants: this.constants });
     this.direction = clock.direction;
+    let limit: Q.Exact | undefined;
     for (const tried = new Set<System>(); ;) {
       tried.add(this.branch.system);
-      this.inner.step();
+      if (limit) clock.shortOf(limit, () => this.inner.step(true));
+      else this.inner.step();
       const piece = (this.last = this.inner.piece());
-      const stretch = Q.div(Q.sub(piece.end, piece.start), piece.unit);
-      const scans = sides
-        .watched(this.branch)
-        .map((k, output) => ({ k, output, ...surfaces[k].scan(A, piece.outputs[output], stretch) }));
-      const wrong = scans.find(({ k, first }) => k >= this.events.length && first !== surfaces[k].side);
-      if (!wrong)
-        return scans.flatMap(({ k, output, first, roots }) => {
-          const missed = surfaces[k].missed(first, A.log2Abs(piece.outputs[output][0]));
-          [surfaces[k].side, surfaces[k].onIt] = [first, false];
-          return [...missed, ...roots].map((root) => ({ ...root, surface: k }));
-        });
+      const step = new StepCrossings(A, sides, this.branch, this.constants, piece, clock, settings.tolerances.least);
+      const { stray } = step;
+      const shorter = stray || settings.step ? undefined : step.shorterEnd((surface) => this.acts(surface));
+      if (shorter) {
+        limit = shorter;
+        this.retreat();
+        continue;
+      }
+      if (!stray) {
+        for (const { surface, first } of step.scans) this.setOut(surface, first);
+        return step;
+      }
       const here = { state: piece.state.map(([value]) => value), constants: this.constants };
       clock.rest();
       const before = sides.readings(here, this.branch);
-      const { side, onIt } = surfaces[wrong.k];
-      // A crossing that rounding hid at the end of the previous step is a crossing all the same.
-      if (side !== 0 && !onIt && tried.size === 1)
-        return surfaces[wrong.k]
-          .missed(wrong.first, A.log2Abs(piece.outputs[wrong.output][0]))
-          .map((root) => ({ ...root, surface: wrong.k }));
-      [surfaces[wrong.k].side, surfaces[wrong.k].onIt] = [wrong.first, true];
+      surfaces[stray.surface].side = stray.first;
+      surfaces[stray.surface].onIt = true;
       sides.settle(here, before);
       this.enter(this.pointOf(here.state));
-      if (tried.has(this.branch.system)) throw this.chatters(wrong.k);
+      if (tried.has(this.branch.system)) throw chatters(sides.switchOf(stray.surface), clock.now());
     }
+  }
+
+  /** Takes a surface's side from a step. If the step shows none, the run is still on the surface. */
+  private setOut(index: number, side: number): void {
+    const { clock } = this;
+    const surface = this.sides.surfaces[index];
+    const event = this.events.at(index);
+    if (event && surface.onIt && side !== 0 && clock.accepted === 0 && this.firesOn(event, side))
+      this.tell(index, eventAtStart(event, clock.now()));
+    surface.onIt &&= side === 0 && surface.side !== 0;
+    surface.side = side || surface.side;
+  }
+
+  /** Whether the model has something to do at a surface. */
+  private acts(surface: number): boolean {
+    const event = this.events.at(surface);
+    return !event || event.stop || event.resets.length > 0;
+  }
+
+  /** Whether an event fires when the run crosses to this side. */
+  private firesOn({ direction }: ModelEvent, side: number): boolean {
+    return direction !== (side * this.clock.direction > 0 ? 'falling' : 'rising');
+  }
+
+  /** Notes what a step leaves in doubt up to a part of it, and stops the run where an event's function has no value. */
+  private review(step: StepCrossings<T>, until: Q.Exact): void {
+    const { clock, sides } = this;
+    const isWhole = Q.compare(until, Q.ONE) === 0;
+    const fault = isWhole && !this.cut ? step.along.faultAtEnd() : undefined;
+    if (fault) {
+      this.retreat();
+      throw Object.assign(new Stall(fault.code, fault.reason), { message: fault.message, position: fault.position });
+    }
+    for (const scan of step.scans) {
+      const event = this.events.at(scan.surface);
+      const doubt = event || sides.isAbrupt(scan.surface) ? step.doubtOf(scan, until) : undefined;
+      if (doubt) this.tell(scan.surface, uncertain(event ?? sides.switchOf(scan.surface), doubt.time, doubt.log2Width));
+      if (!event) continue;
+      if (this.notes.size > 0) this.notes.delete(`event-near-end ${scan.surface}`);
+      const side = isWhole && clock.lands ? step.imminentSide(scan) : 0;
+      if (side !== 0 && this.firesOn(event, side)) this.tell(scan.surface, eventNearEnd(event, step.piece.end));
+    }
+  }
+
+  private tell(surface: number, note: Note): void {
+    const key = `${note.code} ${surface}`;
+    if (!this.notes.has(key)) this.notes.set(key, note);
+  }
+
+  /** Takes the point back to the start of the trial step. */
+  private retreat(): void {
+    this.clock.rest();
+    this.enter(this.pointOf(this.last.state.map(([value]) => value)));
+  }
+
+  /** Where no smooth branch goes on, a method that can take the switches in the rates as they stand does so from then on. */
+  private orUnlocated<Result>(work: () => Result): Result {
+    try {
+      return work();
+    } catch (error) {
+      const { sides, clock, constants } = this;
+      const branches = error instanceof Stall && this.method.piecewise ? this.unlocated() : sides.branches;
+      if (branches.switches.length === sides.branches.switches.length) throw error;
+      const point = this.point();
+      clock.rest();
+      this.sides = this.sidesOn(branches);
+      this.sides.settle({ state: point.state, constants });
+      this.events.forEach((_, k) => this.sides.surfaces[k].restore(sides.surfaces[k].memory()));
+      this.notes.set(NOT_LOCATED, notLocated(clock.now()));
+      this.enter(point);
+      return work();
+    }
+  }
+
+  private unlocated(): Branches {
+    return Branches.of(systemOf(this.model), { located: 'outputs', cuts: true });
+  }
+
+  private sidesOn(branches: Branches): Sides<T> {
+    return new Sides(this.A, systemOf(this.model), branches, this.clock);
   }
 
   /** Notes a crossing, and gives it back if the step must end there. */
@@ -250,11 +372,10 @@ export class EventStepper<T> implements Stepper<T> {
     const surface = this.sides.surfaces[crossing.surface];
     const event = this.events[crossing.surface] as ModelEvent | undefined;
     if (event) surface.side = crossing.side;
-    if (event?.direction === (crossing.side * this.clock.direction > 0 ? 'falling' : 'rising')) return [];
+    if (event && !this.firesOn(event, crossing.side)) return [];
     if (surface.pilesUp(this.A.bits)) {
-      this.clock.rest();
-      this.enter(this.pointOf(this.last.state.map(([value]) => value)));
-      throw event ? piledUp(event, time) : this.chatters(crossing.surface);
+      this.retreat();
+      throw event ? piledUp(event, time) : chatters(this.sides.switchOf(crossing.surface), this.clock.now());
     }
     if (!event) return [{ ...crossing, stop: false }];
     const action = this.listener?.(event, time, state);
@@ -290,23 +411,4 @@ export class EventStepper<T> implements Stepper<T> {
     this.inner.start(point, this.constants, memory);
     this.stranded = undefined;
   }
-
-  private chatters(surface: number): Stall {
-    const { op, place } = (this.branches as Branches).switches[surface - this.events.length];
-    return new Stall(
-      'chattering',
-      `${/^[a-z]/.test(op) ? op : 'this condition'} chatters at t = ${showTime(this.clock.now())}: each side drives the solution back ` +
-        'to the other, so it would switch without end. Write the sliding motion into the model, or smooth the switch with tanh.',
-      place,
-    );
-  }
-}
-
-function piledUp({ name, place }: ModelEvent, time: Q.Exact): Stall {
-  return new Stall(
-    'events-accumulate',
-    `the events "${name}" pile up near t = ${showTime(time)}: the gaps between them shrink to nothing, ` +
-      'so the run cannot pass that time. End the run before it, or let the model come to rest.',
-    place,
-  );
 }

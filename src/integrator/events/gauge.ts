@@ -1,19 +1,18 @@
 /** The values of expressions at one point, away from any stepper. */
 import type * as Q from '../../arithmetic/exact.js';
-import { Recurrences } from '../../jet/recurrences.js';
-import { ZERO } from '../../model/algebra.js';
-import { evaluator, type Evaluator } from '../../model/evaluate.js';
 import type { Expression } from '../../model/expression.js';
-import { ArithmeticError } from '../../support/errors.js';
+import { cached } from '../../support/cached.js';
+import { ifDefined } from '../../support/errors.js';
 import type { Constants } from '../constants.js';
-import { roundingNoise } from '../control/noise.js';
-import { tapeOf, type System } from '../system.js';
+import { Field } from '../field.js';
+import type { System } from '../system.js';
+import { Outputs } from './outputs.js';
 
 /** A function is zero to working precision if it is within 2^SLACK of its rounding noise. */
 const SLACK = 1;
 
 /** By arithmetic, and then by the list of roots. */
-const prepared = new WeakMap<object, WeakMap<readonly Expression[], Evaluator<unknown>>>();
+const fields = new WeakMap<object, WeakMap<readonly Expression[], Field<unknown>>>();
 
 export function valuesAt<T>(
   roots: readonly Expression[],
@@ -24,12 +23,10 @@ export function valuesAt<T>(
 ): T[] {
   if (roots.length === 0) return [];
   const A = constants.arithmetic;
-  const params = constants.paramValues();
-  const known = prepared.get(A) ?? new WeakMap<readonly Expression[], Evaluator<unknown>>();
-  const run =
-    (known.get(roots) as Evaluator<T> | undefined) ?? evaluator(roots, A, { variables, params: [...params.keys()] });
-  prepared.set(A, known.set(roots, run as Evaluator<unknown>));
-  return run(state, [...params.values()], A.fromExact(time));
+  const known = cached(fields, A, () => new WeakMap());
+  const field = cached(known, roots, () => new Field<unknown>(roots, variables, A)) as Field<T>;
+  field.setConstants(constants);
+  return field.at(A.fromExact(time), state);
 }
 
 /** The value of each output that has one. */
@@ -39,45 +36,22 @@ export function gauge<T>(
   state: readonly T[],
   time: Q.Exact,
 ): (T | undefined)[] {
-  const attempt = (roots: readonly Expression[]): T[] | undefined => {
-    try {
-      return valuesAt(roots, variables, constants, state, time);
-    } catch (error) {
-      if (error instanceof ArithmeticError) return undefined;
-      throw error;
-    }
-  };
+  const attempt = (roots: readonly Expression[]): T[] | undefined =>
+    ifDefined(() => valuesAt(roots, variables, constants, state, time));
   return attempt(outputs) ?? outputs.map((output) => attempt([output])?.[0]);
 }
 
-const bare = new WeakMap<System, Map<number, System>>();
-
-/** log2 of the size of each of the first `count` outputs at the point, and of its rounding noise. */
-export function outputNoise<T>(
+/** Whether each of the first `count` outputs is zero at the point, to working precision. */
+export function onSurfaces<T>(
   system: System,
   count: number,
   constants: Constants<T>,
   state: readonly T[],
   time: Q.Exact,
-): { size: number; noise: number }[] {
+): boolean[] {
   const A = constants.arithmetic;
-  const known = bare.get(system) ?? new Map<number, System>();
-  const only = known.get(count) ?? {
-    variables: system.variables,
-    rates: system.variables.map(() => ZERO),
-    outputs: system.outputs.slice(0, count),
-    values: [],
-  };
-  bare.set(system, known.set(count, only));
-  const tape = tapeOf(only, constants.params);
-  const recurrences = new Recurrences(tape, A);
-  recurrences.scalars = constants.values(tape.scalars);
-  const values = recurrences.values(state, () => A.fromExact(time));
-  const noise = roundingNoise(tape, A, recurrences.scalars, (slot) => values[slot]);
-  return tape.outputs.map((slot) => ({ size: A.log2Abs(values[slot]), noise: noise[slot] }));
-}
-
-/** Whether each of the first `count` outputs is zero at the point, to working precision. */
-export function onSurfaces<T>(...point: Parameters<typeof outputNoise<T>>): boolean[] {
-  return outputNoise(...point).map(({ size, noise }) => size <= noise + SLACK);
+  const outputs = Outputs.of(system, constants, count);
+  const slots = outputs.slotsAt(state, A.fromExact(time));
+  const noise = outputs.noise(slots);
+  return outputs.slots.map((slot) => A.log2Abs(slots[slot]) <= noise[slot] + SLACK);
 }

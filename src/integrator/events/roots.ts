@@ -1,32 +1,27 @@
-/** The changes of sign of a polynomial on (0, 1], to working precision. */
+/** Where on [0, 1] a polynomial that has an error may be zero. */
 import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
 import { bigfloat } from '../../arithmetic/bigfloat-arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
 import { float64 } from '../../arithmetic/float64.js';
 import { derivative, horner } from '../../arithmetic/horner.js';
 import { ArithmeticError } from '../../support/errors.js';
+import { logSum } from '../control/noise.js';
 
-export interface Root {
-  readonly s: Q.Exact;
-  /** The polynomial's sign after it. */
-  readonly side: number;
-  /** log2 of how far rounding may have moved it. */
-  readonly spread: number;
-  /** log2 of the rounding error in the polynomial's value there. */
-  readonly noise: number;
+/** A span in which the sign is not plain. Outside such spans the function that the polynomial stands for has no root. */
+export interface Passage<T> {
+  readonly low: T;
+  readonly high: T;
+  /** The sign from its end on; 0 if it reaches the end of the polynomial's range. */
+  readonly after: number;
+  /** The polynomial's root, if the signs on both sides are plain, and differ. */
+  readonly root?: T;
 }
 
-/** A place where the polynomial's terms cancel so far that roots are blurred or hidden. */
-export interface Blur {
-  readonly s: Q.Exact;
-  /** The last point before it at which the sign is plain. */
-  readonly before: Q.Exact;
-  /** log2 of the rounding error in the polynomial's value there. */
-  readonly noise: number;
-}
+/** With log2 of the rounding error in the polynomial's value there. */
+type RoundedPassage<T> = Passage<T> & { readonly rounding: number };
 
-/** A root is blurred if rounding takes more than so many bits of it. */
-const BLURRED = 10;
+/** log2 of a polynomial's error, by log2 of the place. */
+type ErrorBound = (log2Place: number) => number;
 
 /** A value is taken for rounding noise if it is under 2^NOISE roundings of the sum of the terms' magnitudes. */
 const NOISE = 2;
@@ -46,6 +41,7 @@ class EventPolynomial<T> {
   constructor(
     readonly A: RealArithmetic<T>,
     readonly coefficients: readonly T[],
+    readonly errorAt: ErrorBound,
   ) {
     this.magnitudes = coefficients.map((c) => A.abs(c));
   }
@@ -58,9 +54,13 @@ class EventPolynomial<T> {
     return horner(this.A, (this.slopes ??= derivative(this.A, this.coefficients)), s);
   }
 
-  noiseAt(s: T): number {
+  roundingAt(s: T): number {
     const { A } = this;
-    return Math.max(A.log2Abs(horner(A, this.magnitudes, s)), 8 - A.maxExponent) - A.bits + NOISE;
+    return Math.max(A.log2Abs(horner(A, this.magnitudes, s)), 3 - A.maxExponent) - A.bits + NOISE;
+  }
+
+  noiseAt(s: T): number {
+    return logSum(this.roundingAt(s), this.errorAt(this.A.log2Abs(s)));
   }
 
   markAt(s: T): Mark<T> {
@@ -77,11 +77,13 @@ class EventPolynomial<T> {
     for (let part = work.pop(); part; part = work.pop()) {
       const { local, low, high } = part;
       const middle = A.mul(A.add(low, high), half);
-      if (this.isSimple(local, high) || A.compare(middle, low) <= 0 || A.compare(middle, high) >= 0) {
+      const kind = this.kindOf(local, low, high);
+      if (kind === 'noise') marks.push({ s: middle, sign: 0 });
+      if (kind !== 'open' || A.compare(middle, low) <= 0 || A.compare(middle, high) >= 0) {
         marks.push(this.markAt(high));
         continue;
       }
-      const negligible = this.noiseAt(low) - NEGLIGIBLE;
+      const negligible = this.roundingAt(low) - NEGLIGIBLE;
       const count = local.findLastIndex((c) => A.log2Abs(c) > negligible) + 1;
       const left = rescale(A, local.slice(0, count), half);
       work.push({ local: shiftByOne(A, left), low: middle, high }, { local: left, low, high: middle });
@@ -89,17 +91,32 @@ class EventPolynomial<T> {
     return marks;
   }
 
-  private isSimple(local: readonly T[], high: T): boolean {
+  /** The tests for `simple` and for `noise` overlap, so that a short enough part always passes one of them. */
+  private kindOf(local: readonly T[], low: T, high: T): 'simple' | 'noise' | 'open' {
     const sizes = local.map((c) => this.A.log2Abs(c));
-    if (
-      dominates(sizes, 0) ||
-      dominates(
-        sizes.slice(1).map((size, n) => size + Math.log2(n + 1)),
-        0,
-      )
-    )
-      return true;
-    return sizes.reduce((a, b) => Math.max(a, b)) <= this.noiseAt(high);
+    const noises = [this.noiseAt(low), this.noiseAt(high)];
+    const slopes = sizes.slice(1).map((size, n) => size + Math.log2(n + 1));
+    if (dominates(sizes, Math.max(...noises)) || dominates(slopes)) return 'simple';
+    return Math.max(...sizes) <= Math.min(...noises) + 1 ? 'noise' : 'open';
+  }
+
+  /** The point that plainly has a mark's sign, and is about as near as any such to a point that has not. */
+  edge(inner: T, { s: outer, sign }: Mark<T>): T {
+    const { A } = this;
+    const distance = A.sub(outer, inner);
+    const at = (halvings: number): T => A.add(inner, A.mul(distance, A.fromExact(Q.dyadic(1n, -halvings))));
+    const isPlain = (halvings: number): boolean => this.markAt(at(halvings)).sign === sign;
+    const most = Math.ceil(2 * A.bits);
+    // At a simple root the slope tells.
+    const guess = Math.floor(A.log2Abs(distance) + A.log2Abs(this.slopeAt(inner)) - this.noiseAt(inner) - 1);
+    if (guess > A.bits / 2 && guess < most && isPlain(guess)) return at(guess);
+    let [plain, hidden] = [0, most];
+    while (hidden - plain > 1) {
+      const halvings = (plain + hidden) >> 1;
+      if (isPlain(halvings)) plain = halvings;
+      else hidden = halvings;
+    }
+    return plain === 0 ? outer : at(plain);
   }
 
   /** Newton's method, kept inside a bracket whose upper end has the sign `side`. */
@@ -119,7 +136,7 @@ class EventPolynomial<T> {
       if (side * A.compare(value, A.zero) > 0) high = s;
       else low = s;
       const next = newton(s, value);
-      if (A.log2Abs(value) <= this.noiseAt(s)) return next !== undefined && inside(next) ? next : s;
+      if (A.log2Abs(value) <= this.roundingAt(s)) return next !== undefined && inside(next) ? next : s;
       const change = next === undefined ? Infinity : A.log2Abs(A.sub(next, s));
       if (change === -Infinity) return s;
       s = change < last - 0.5 ? next : undefined;
@@ -128,10 +145,10 @@ class EventPolynomial<T> {
   }
 }
 
-/** Whether the first term outweighs all the others together for arguments up to 2^log2Reach. */
-export function dominates(sizes: readonly number[], log2Reach: number): boolean {
-  let rest = 0;
-  for (let n = 1; n < sizes.length; n++) rest += 2 ** (sizes[n] + n * log2Reach - sizes[0]);
+/** Whether the first term outweighs all the others and an error together, for arguments up to 1. */
+export function dominates(sizes: readonly number[], error = -Infinity): boolean {
+  let rest = Math.exp((error - sizes[0]) * Math.LN2);
+  for (let n = 1; n < sizes.length && rest < 1; n++) rest += Math.exp((sizes[n] - sizes[0]) * Math.LN2);
   return sizes[0] > -Infinity && rest < 0.999;
 }
 
@@ -153,7 +170,7 @@ function shiftByOne<T>(A: RealArithmetic<T>, coefficients: readonly T[]): T[] {
 }
 
 /** The polynomial in doubles, which is enough to tell its roots apart unless they are very close. */
-function sketchOf<T>({ A, coefficients }: EventPolynomial<T>): EventPolynomial<number> {
+function sketchOf<T>({ A, coefficients, errorAt }: EventPolynomial<T>): EventPolynomial<number> {
   const sizes = coefficients.map((c) => A.log2Abs(c));
   const top = Math.round(sizes.reduce((a, b) => Math.max(a, b)));
   const unit = A.fromExact(Q.dyadic(1n, -top));
@@ -161,83 +178,99 @@ function sketchOf<T>({ A, coefficients }: EventPolynomial<T>): EventPolynomial<n
   return new EventPolynomial(
     float64,
     coefficients.slice(0, length).map((c) => A.toNumber(A.mul(c, unit))),
+    (log2Place) => errorAt(log2Place) - top,
   );
 }
 
-function roundedRoots<T>(A: RealArithmetic<T>, coefficients: readonly T[], blurs?: Blur[]): Root[] {
-  const p = new EventPolynomial(A, coefficients);
+function roundedPassages<T>(p: EventPolynomial<T>): RoundedPassage<T>[] {
+  const { A } = p;
   const lift = (s: number): T => A.fromExact(Q.fromDouble(s));
-  let sketch = A.bits > float64.bits ? sketchOf(p) : undefined;
+  let last = p.markAt(A.zero);
+  let sketch = A.bits > float64.bits && last.sign !== 0 ? sketchOf(p) : undefined;
   const sketched = sketch && Math.abs(sketch.coefficients[0]) > 1e-200 ? sketch.marks() : undefined;
   if (!sketched?.every(({ sign }) => sign !== 0)) sketch = undefined;
   const marks = sketch && sketched ? sketched.map(({ s, sign }) => ({ s: lift(s), sign })) : p.marks();
 
-  const rootAt = (s: T, side: number): Root => {
-    const noise = p.noiseAt(s);
-    return {
-      s: A.toExact(s),
-      side,
-      noise,
-      spread: Math.min(noise - A.log2Abs(p.slopeAt(s)), A.log2Abs(s) - A.bits / 2),
-    };
-  };
-  const roots: Root[] = [];
-  let last: Mark<T> = { s: A.zero, sign: Math.sign(A.compare(coefficients[0], A.zero)) };
+  const passages: RoundedPassage<T>[] = [];
+  const add = (passage: Passage<T>): unknown => passages.push({ ...passage, rounding: p.roundingAt(passage.high) });
+  const lowEdge = (inner: T): T => (last.sign === 0 ? A.zero : p.edge(inner, last));
+  /** The points since the last plain mark whose sign is hidden. */
+  let hidden = last.sign === 0 ? [A.zero] : [];
+  if (last.sign !== 0) add({ low: A.zero, high: A.zero, after: last.sign });
   for (const mark of marks) {
-    if (mark.sign === -last.sign) {
-      const guess = sketch && lift(sketch.refine(A.toNumber(last.s), A.toNumber(mark.s), mark.sign));
-      const root = rootAt(p.refine(last.s, mark.s, mark.sign, guess), mark.sign);
-      roots.push(root);
-      if (root.spread > BLURRED - A.bits) blurs?.push({ s: root.s, before: A.toExact(last.s), noise: root.noise });
+    if (mark.sign === 0) {
+      hidden.push(mark.s);
+      continue;
     }
-    if (mark.sign !== 0) last = mark;
-    else blurs?.push({ s: A.toExact(mark.s), before: A.toExact(last.s), noise: p.noiseAt(mark.s) });
+    const root =
+      mark.sign === -last.sign
+        ? p.refine(
+            last.s,
+            mark.s,
+            mark.sign,
+            sketch && lift(sketch.refine(A.toNumber(last.s), A.toNumber(mark.s), mark.sign)),
+          )
+        : undefined;
+    if (root !== undefined) hidden = [...hidden, root].sort((a, b) => A.compare(a, b));
+    if (hidden.length > 0)
+      add({ low: lowEdge(hidden[0]), high: p.edge(hidden[hidden.length - 1], mark), after: mark.sign, root });
+    last = mark;
+    hidden = [];
   }
-  // A root on the end belongs to this step if the polynomial plainly goes through it.
-  if (
-    marks[marks.length - 1].sign === 0 &&
-    new EventPolynomial(A, derivative(A, coefficients)).markAt(A.one).sign === -last.sign
-  )
-    roots.push(rootAt(A.one, -last.sign));
-  return roots;
+  if (hidden.length > 0) add({ low: lowEdge(hidden[0]), high: A.one, after: 0 });
+  return passages;
 }
 
 /** A rational root is a convergent of the continued fraction of a good enough approximation. */
-function exactRoots<T>(A: RealArithmetic<T>, coefficients: readonly T[]): Root[] {
+function exactPassages<T>(A: RealArithmetic<T>, coefficients: readonly T[]): RoundedPassage<T>[] {
   const exact = coefficients.map((c) => A.toExact(c));
   const length = exact.reduce((sum, { num, den }) => sum + Q.bitLength(num) + Q.bitLength(den), 0);
   const wide = bigfloat(40 + Math.min(2000, length));
-  return roundedRoots(
-    wide,
-    exact.map((c) => wide.fromExact(c)),
-  ).map(({ s, side }) => {
-    let [before, convergent] = [
-      { num: 0n, den: 1n },
-      { num: 1n, den: 0n },
-    ];
-    for (
-      let { num, den } = s;
-      den !== 0n && 2 * Q.bitLength(convergent.den) < wide.bits;
-      [num, den] = [den, num % den]
-    ) {
-      const whole = num / den;
-      [before, convergent] = [
-        convergent,
-        { num: whole * convergent.num + before.num, den: whole * convergent.den + before.den },
-      ];
-      const near = Q.log2Abs(Q.sub(convergent, s)) < Q.log2Abs(s) - wide.bits / 4;
-      if (near && A.log2Abs(horner(A, coefficients, A.fromExact(convergent))) === -Infinity)
-        return { s: convergent, side, spread: -Infinity, noise: -Infinity };
-    }
-    throw new ArithmeticError(
-      'irrational',
-      `the time of an event is irrational, so ${A.name} cannot hold it. Give it digits.`,
-    );
+  const rounded = exact.map((c) => wide.fromExact(c));
+  const point = (s: T, after: number): RoundedPassage<T> => ({ low: s, high: s, root: s, after, rounding: -Infinity });
+  let side = 0;
+  return roundedPassages(new EventPolynomial(wide, rounded, () => -Infinity)).flatMap(({ low, root, after }) => {
+    const before = side;
+    side = after;
+    if (after === 0) return [{ ...point(wide.compare(low, wide.zero) === 0 ? A.zero : A.one, 0), high: A.one }];
+    if (before === 0) return [point(A.zero, after)];
+    return root === undefined ? [] : [point(rationalRoot(A, coefficients, wide.toExact(root), wide.bits), after)];
   });
 }
 
-/** The roots in rising order. The constant term must not be zero. A root that is only touched is left out. */
-export function signChanges<T>(A: RealArithmetic<T>, coefficients: readonly T[], blurs?: Blur[]): Root[] {
-  const trimmed = coefficients.slice(0, coefficients.findLastIndex((c) => A.log2Abs(c) > -Infinity) + 1);
-  return A.bits === Infinity ? exactRoots(A, trimmed) : roundedRoots(A, trimmed, blurs);
+function rationalRoot<T>(A: RealArithmetic<T>, coefficients: readonly T[], s: Q.Exact, bits: number): T {
+  let [before, convergent] = [
+    { num: 0n, den: 1n },
+    { num: 1n, den: 0n },
+  ];
+  for (let { num, den } = s; den !== 0n && 2 * Q.bitLength(convergent.den) < bits; [num, den] = [den, num % den]) {
+    const whole = num / den;
+    [before, convergent] = [
+      convergent,
+      { num: whole * convergent.num + before.num, den: whole * convergent.den + before.den },
+    ];
+    const near = Q.log2Abs(Q.sub(convergent, s)) < Q.log2Abs(s) - bits / 4;
+    const root = A.fromExact(convergent);
+    if (near && A.log2Abs(horner(A, coefficients, root)) === -Infinity) return root;
+  }
+  throw new ArithmeticError(
+    'irrational',
+    `the time of an event is irrational, so ${A.name} cannot hold it. Give it digits.`,
+  );
+}
+
+/** In rising order. The first is at 0, and has no width if the sign is plain there. */
+export function passagesOf<T>(
+  A: RealArithmetic<T>,
+  coefficients: readonly T[],
+  errorAt: ErrorBound,
+): RoundedPassage<T>[] {
+  const trimmed = coefficients.slice(
+    0,
+    Math.max(
+      0,
+      coefficients.findLastIndex((c) => A.log2Abs(c) > -Infinity),
+    ) + 1,
+  );
+  return A.bits === Infinity ? exactPassages(A, trimmed) : roundedPassages(new EventPolynomial(A, trimmed, errorAt));
 }

@@ -1,16 +1,19 @@
 import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
 import type { Clock } from '../../jet/clock.js';
+import type { Expression } from '../../model/expression.js';
 import type { Constants } from '../constants.js';
 import type { System } from '../system.js';
 import type { Branch, Branches } from './branches.js';
 import { gauge, onSurfaces } from './gauge.js';
-import type { Root } from './roots.js';
+import type { Root } from './search.js';
 import { Surface } from './surface.js';
 
 export interface Crossing extends Root {
   /** An index into the surfaces. */
   readonly surface: number;
 }
+
+const CONTINUOUS = new Set(['abs', 'min', 'max']);
 
 export interface Situation<T> {
   readonly state: readonly T[];
@@ -21,22 +24,33 @@ export interface Situation<T> {
 export class Sides<T> {
   readonly surfaces: Surface[];
 
-  /** The system's outputs are the events' functions. With no `branches`, its switches are left as they are. */
+  /** The system's outputs are the events' functions. */
   constructor(
     private readonly A: RealArithmetic<T>,
     private readonly system: System,
-    private readonly branches: Branches | undefined,
+    readonly branches: Branches,
     private readonly clock: Clock,
   ) {
-    this.surfaces = Array.from(
-      { length: system.outputs.length + (branches?.switches.length ?? 0) },
-      () => new Surface(),
-    );
+    this.surfaces = Array.from({ length: system.outputs.length + branches.switches.length }, () => new Surface());
+  }
+
+  get eventCount(): number {
+    return this.system.outputs.length;
+  }
+
+  /** The node of a surface that is a switch. */
+  switchOf(surface: number): Expression {
+    return this.branches.switches[surface - this.eventCount];
+  }
+
+  /** Whether a surface is that of a switch at which a value jumps, and not only its slope. */
+  isAbrupt(surface: number): boolean {
+    return surface >= this.eventCount && !CONTINUOUS.has(this.switchOf(surface).op);
   }
 
   branch(): Branch {
     const signs = this.surfaces.slice(this.system.outputs.length).map(({ side }) => side);
-    return this.branches?.branch(signs) ?? { system: this.system, active: [] };
+    return this.branches.branch(signs);
   }
 
   /** The surface of each output of a branch. */

@@ -10,6 +10,11 @@ const PLATEAU = 6;
 /** Numbers lose digits from about this far under the reciprocal of the largest. */
 const UNDERFLOW = 24;
 
+/** The size under which a variable with this peak is no longer followed to a relative tolerance. */
+export function floorUnder(peak: number, tolerance: number): number {
+  return peak + Math.min(DECAYED, 2 * tolerance);
+}
+
 export class Allowance {
   /** For each variable, as of the last `measure`. */
   readonly allowed: Float64Array;
@@ -61,7 +66,7 @@ export class Allowance {
     const reference = this.reference < Infinity ? this.reference : largest;
     for (let i = 0; i < sizes.length; i++) {
       const share = Math.max(relative[i], -bits);
-      const floor = Math.max(peaks[i], newborn[i] ? reference : -Infinity) + Math.min(DECAYED, 2 * share);
+      const floor = floorUnder(Math.max(peaks[i], newborn[i] ? reference : -Infinity), share);
       allowed[i] = Math.max(
         Math.max(sizes[i], fieldSizes[fieldOf[i]] + FIELD_SHARE, floor) + relative[i],
         absolute[i],

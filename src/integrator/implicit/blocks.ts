@@ -2,7 +2,7 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import { float64 } from '../../arithmetic/float64.js';
 import { multiplyVector, type Matrix } from '../../arithmetic/matrix.js';
-import type { Vector } from '../runge-kutta/field.js';
+import type { Vector } from '../field.js';
 
 export interface Blocks<T> {
   zeros(length: number): Vector<T>;

@@ -3,7 +3,7 @@ import * as Q from '../../arithmetic/exact.js';
 import { float64 } from '../../arithmetic/float64.js';
 import type { Point } from '../../jet/kernel.js';
 import { ArithmeticError } from '../../support/errors.js';
-import { Field, type Vector } from '../runge-kutta/field.js';
+import { Field, type Vector } from '../field.js';
 import type { System } from '../system.js';
 import type { Allowance } from './accuracy.js';
 import { blocksOf, type Blocks } from './blocks.js';
@@ -23,6 +23,7 @@ const EAGER_RENEWALS = 40;
 /** Rounding errors get phases that are multiples of this angle, which never line up. */
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 const PHASES = 61;
+const LONG_EXPONENT = 2 ** 16;
 
 /** A trial step. */
 export interface Trial<T> {
@@ -48,12 +49,13 @@ export class Collocation<T> {
   readonly noise: Float64Array;
   /** The mean gain of the last step's iterations. */
   convergence = -Infinity;
+  /** The stage that is nearest to the middle of a step. */
+  readonly middle: number;
 
   private readonly blocks: Blocks<T>;
   private readonly mix: Record<'a' | 'split' | 'join', (out: Vector<T>, x: Vector<T>) => void>;
   private readonly work: Record<'state' | 'rate' | 'slopes' | 'residuals' | 'sides', Vector<T>>;
   private readonly phases: T[];
-  private readonly middle: number;
 
   constructor(
     system: System,
@@ -84,6 +86,15 @@ export class Collocation<T> {
     for (let i = 0; i < state.length; i++)
       work.state[i] = A.add(state[i], A.add(residue[i], changes[i * stages + stage]));
     return work.state;
+  }
+
+  /** The size of the error that a defect over the trial step leaves in each variable. A stiff one damps it. */
+  response(defect: readonly T[]): number[] {
+    const { sides } = this.work;
+    const width = sides.length / defect.length;
+    for (let k = 0; k < sides.length; k++) sides[k] = k % 2 ? this.A.zero : defect[Math.floor(k / width)];
+    this.systems.solve(sides);
+    return defect.map((_, i) => this.blocks.log2Max(sides, i * width, width));
   }
 
   /** Tells whether the iteration has converged. */
@@ -180,5 +191,8 @@ export class Collocation<T> {
 
 function powerOfTwo<T>(A: Arithmetic<T>, exponent: number): T {
   if ((A as unknown) === float64) return (2 ** exponent) as T;
-  return Number.isFinite(exponent) ? A.fromExact(Q.dyadic(1n, Math.round(exponent))) : A.zero;
+  if (!Number.isFinite(exponent)) return A.zero;
+  const whole = Math.round(exponent);
+  // The far tail of an exponential is too small to be written as a ratio.
+  return Math.abs(whole) < LONG_EXPONENT ? A.fromExact(Q.dyadic(1n, whole)) : A.pow(A.fromInteger(2), Q.ratio(whole));
 }

@@ -3,6 +3,7 @@ import { isComplex } from '../../arithmetic/complex.js';
 import { InputError } from '../../support/errors.js';
 import type { Settings } from '../settings.js';
 import type { Method } from '../stepper.js';
+import { floorUnder } from './accuracy.js';
 import { ImplicitStepper } from './stepper.js';
 
 /** Work goes as the stages cubed over the step, and the step as 2^(-bits / stages). This many bits a stage cost least. */
@@ -44,5 +45,6 @@ export const implicit: Method = {
   name: 'implicit',
   dense: true,
   piecewise: false,
+  floor: (peak, _, { tolerances }) => floorUnder(peak, tolerances.least),
   create: (system, settings, clock) => new ImplicitStepper(stagesFor(settings), system, settings, clock),
 };

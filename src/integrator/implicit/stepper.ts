@@ -3,20 +3,21 @@ import * as Q from '../../arithmetic/exact.js';
 import { twoSum } from '../../arithmetic/horner.js';
 import type { Clock } from '../../jet/clock.js';
 import type { Point } from '../../jet/kernel.js';
-import { Recurrences } from '../../jet/recurrences.js';
+import type { Recurrences } from '../../jet/recurrences.js';
+import { ArithmeticError } from '../../support/errors.js';
 import type { Constants } from '../constants.js';
 import { roundingNoise } from '../control/noise.js';
 import { faultAt, showTime, stalled, underflow, type Scene } from '../diagnosis.js';
-import { Field, type Vector } from '../runge-kutta/field.js';
+import type { Vector } from '../field.js';
+import { defectAt, pathOf } from '../piece.js';
+import { Pulses, type Instant } from '../pulses/pulses.js';
 import type { Settings } from '../settings.js';
-import { Stall, type Piece, type Stepper } from '../stepper.js';
-import { tapeOf, type System } from '../system.js';
-import { harmfulUnderflow } from '../underflow.js';
-import { ArithmeticError } from '../../support/errors.js';
+import { Stall, type Departure, type Piece, type Stepper } from '../stepper.js';
+import { recurrencesOf, type System } from '../system.js';
+import { harmfulUnderflow, mayBeLast } from '../underflow.js';
 import { Allowance, truncation } from './accuracy.js';
 import { blocksOf, type Blocks } from './blocks.js';
 import { Collocation, type Trial } from './collocation.js';
-import { PulseWatch } from './pulses.js';
 import { Interpolation, range } from './radau-nodes.js';
 
 // Lengths of steps, their ratios and all sizes are base-2 logarithms.
@@ -39,14 +40,11 @@ export class ImplicitStepper<T> implements Stepper<T> {
   private readonly interpolation: Interpolation<T>;
   private readonly allowance: Allowance;
   private readonly collocation: Collocation<T>;
-  private readonly pulses: PulseWatch<T>;
-  private readonly outputs: Field<T>;
+  private pulses: Pulses<T> | undefined;
   private readonly toSpectra: (out: Vector<T>, x: Vector<T>) => void;
-  /** The Legendre coefficients over the trial step, in a block for each variable, and for each output. */
+  /** The Legendre coefficients over the trial step, in a block for each variable. */
   private readonly spectra: Vector<T>;
-  private readonly outputSpectra: Vector<T>;
-  private readonly outputErrors: number[] = [];
-
+  private readonly sizes: Float64Array;
   private recurrences!: Recurrences<T>;
   private here!: Point<T>;
   /** The value of each slot of the tape, here and at the start of the step that led here. */
@@ -65,23 +63,21 @@ export class ImplicitStepper<T> implements Stepper<T> {
     private readonly clock: Clock,
   ) {
     const A = (this.A = settings.arithmetic);
-    const { variables, outputs } = system;
+    const { variables } = system;
     this.blocks = blocksOf(A);
     this.interpolation = Interpolation.of(A, stages);
     this.allowance = new Allowance(variables, settings);
     this.collocation = new Collocation(system, A, stages, this.allowance, settings.step !== undefined);
-    this.pulses = new PulseWatch(system, A);
-    this.outputs = new Field(outputs, variables, A);
+    this.sizes = new Float64Array(stages);
     this.toSpectra = this.blocks.mixer(this.interpolation.spectrum);
-    [this.spectra, this.outputSpectra] = [variables, outputs].map(({ length }) => this.blocks.zeros(length * stages));
+    this.spectra = this.blocks.zeros(variables.length * stages);
   }
 
   start({ state, residue }: Point<T>, constants: Constants<T>, memory?: readonly number[]): void {
     const { A, clock, collocation, allowance } = this;
-    for (const field of [collocation.rates, collocation.systems.jacobian, this.pulses.field, this.outputs])
-      field.setParams(constants.paramValues());
-    this.recurrences = new Recurrences(tapeOf(this.system, constants.params), A);
-    this.recurrences.scalars = constants.values(this.recurrences.tape.scalars);
+    for (const field of [collocation.rates, collocation.systems.jacobian]) field.setConstants(constants);
+    if (!this.settings.step) this.pulses = Pulses.of(this.system.rates, this.system.variables, constants);
+    this.recurrences = recurrencesOf(this.system, constants);
     this.here = { state, residue };
     [this.wanted, this.longest, this.fitting] = memory ?? [-Infinity, -Infinity, -Infinity];
     if (memory) allowance.restore(memory.slice(3));
@@ -121,22 +117,24 @@ export class ImplicitStepper<T> implements Stepper<T> {
   }
 
   piece(): Piece<T> {
-    const { A, clock, stages, slotsBefore, interpolation } = this;
-    const polynomial = (start: T, spectra: Vector<T>, i: number): T[] =>
-      interpolation.polynomial(
-        start,
-        range(stages).map((k) => spectra[i * stages + k]),
-      );
-    const state = this.system.variables.map((_, i) => polynomial(slotsBefore[i], this.spectra, i));
-    const outputs = this.recurrences.tape.outputs.map((slot, i) => {
-      const c = polynomial(slotsBefore[slot], this.outputSpectra, i);
-      // An event that starts at rest on its surface must have no slope, and not one of noise.
-      const negligible = (k: number): boolean => A.log2Abs(c[k]) <= this.outputErrors[i] + 2 * k * Math.log2(stages);
-      for (let k = 1; k < Math.min(stages, 4) && negligible(0) && negligible(k); k++)
-        [c[k], c[k + 1]] = [A.zero, A.add(c[k], c[k + 1])];
-      return c;
+    const { A, clock, slotsBefore } = this;
+    const step = A.fromExact(clock.exactStep());
+    const departure = (): Departure<T> => ({
+      slopes: this.recurrences.tape.rates.map((slot) => A.mul(step, slotsBefore[slot])),
+      errors: this.system.variables.map((_, i) => Math.max(this.truncation(i), this.rounding(i))),
     });
-    return { start: clock.now(), end: clock.exactEnd(), unit: clock.exactStep(), state, outputs };
+    return { ...this.polynomials(slotsBefore), departure };
+  }
+
+  private polynomials(start: readonly T[]): Piece<T> {
+    const { clock, stages, spectra } = this;
+    const state = this.system.variables.map((_, i) =>
+      this.interpolation.polynomial(
+        start[i],
+        range(stages).map((k) => spectra[i * stages + k]),
+      ),
+    );
+    return { start: clock.now(), end: clock.exactEnd(), unit: clock.exactStep(), state };
   }
 
   private adapt(noise: Float64Array): void {
@@ -151,7 +149,7 @@ export class ImplicitStepper<T> implements Stepper<T> {
       clock.propose();
       const taken = Q.log2Abs(clock.exactStep());
       const excess = this.attempt(noise);
-      if (excess <= 0 && clock.lands) this.checkRange();
+      if (excess <= 0 && mayBeLast(this.system, clock)) this.checkRange();
       const accepted = excess <= 0 && this.arrive();
       if (excess < Infinity) allowance.note(collocation.sizes, accepted);
       if (accepted) {
@@ -184,56 +182,49 @@ export class ImplicitStepper<T> implements Stepper<T> {
     const times = [start, ...this.interpolation.nodes.map((node) => A.add(start, A.mul(node, step)))];
     const rateNoise = this.recurrences.tape.rates.map((slot) => noise[slot]);
     const trial = { point: this.here, step, log2Step: A.log2Abs(step), times, rateNoise, seed: clock.accepted };
-    if ((!this.settings.step && this.pulses.threatens(times)) || !collocation.solve(trial)) return Infinity;
+    if (!collocation.solve(trial)) return Infinity;
     this.toSpectra(spectra, collocation.changes);
-    const errors = this.errors(spectra, collocation.noise);
-    const excess = errors.reduce(
-      (most, error, i) => (error === -Infinity ? most : Math.max(most, error - this.allowance.allowed[i])),
-      -Infinity,
-    );
-    return this.system.outputs.length === 0 ? excess : Math.max(excess, this.outputsExcess(trial, noise));
-  }
-
-  private errors(spectra: Vector<T>, noise: ArrayLike<number>): number[] {
-    const { A, stages } = this;
-    const sizes = new Float64Array(stages);
-    return Array.from(noise, (inherited, i) => {
-      for (let k = 0; k < stages; k++) sizes[k] = A.log2Abs(spectra[i * stages + k]);
-      return truncation(
-        sizes,
-        Math.max(inherited, this.blocks.log2Max(spectra, i * stages, stages) + Math.log2(4 * stages) - A.bits),
-      );
-    });
-  }
-
-  /** An event's function must be a polynomial over the step too, or its roots could not be trusted. */
-  private outputsExcess({ point, times }: Trial<T>, slotNoise: Float64Array): number {
-    const { A, blocks, stages, collocation, slots, outputSpectra } = this;
-    const { tape, scalars } = this.recurrences;
-    const [values, changes] = [blocks.zeros(tape.outputs.length), blocks.zeros(outputSpectra.length)];
-    for (let j = 0; j < stages; j++) {
-      if (!this.outputs.evaluate(times[j + 1], collocation.stateAt(point, j), values)) return Infinity;
-      tape.outputs.forEach((slot, i) => (changes[i * stages + j] = A.sub(values[i], slots[slot])));
-    }
-    this.toSpectra(outputSpectra, changes);
-    // What the variables are allowed, and what they leave in doubt, passes on to the function.
-    const { allowed } = this.allowance;
-    const scales = collocation.noise.map(
-      (noise, i) => Math.max(noise, allowed[i] < Infinity ? allowed[i] : noise) + A.bits,
-    );
-    const inherited = roundingNoise(tape, A, scalars, (slot) => slots[slot], scales);
-    const sizes = tape.outputs.map((slot, i) =>
-      Math.max(A.log2Abs(slots[slot]), blocks.log2Max(changes, i * stages, stages)),
-    );
-    const noise = tape.outputs.map((slot, i) =>
-      Math.max(Math.max(slotNoise[slot], sizes[i] - A.bits) + Math.log2(4 * stages), inherited[slot] + 1),
-    );
-    return this.errors(outputSpectra, noise).reduce((most, error, i) => {
-      this.outputErrors[i] = Math.max(error, noise[i]);
-      return error === -Infinity
-        ? most
-        : Math.max(most, error - Math.max(sizes[i] + this.settings.tolerances.least, inherited[tape.outputs[i]]));
+    const excess = this.allowance.allowed.reduce((most, allowed, i) => {
+      const error = this.truncation(i);
+      return error === -Infinity ? most : Math.max(most, error - allowed);
     }, -Infinity);
+    return excess <= 0 && this.missesPulse(trial) ? Infinity : excess;
+  }
+
+  /** The error of a variable's polynomial over the trial step, and what rounding leaves in doubt. */
+  private truncation(i: number): number {
+    const { A, stages, spectra, sizes } = this;
+    for (let k = 0; k < stages; k++) sizes[k] = A.log2Abs(spectra[i * stages + k]);
+    return truncation(sizes, this.rounding(i));
+  }
+
+  private rounding(i: number): number {
+    const { stages } = this;
+    const own = this.blocks.log2Max(this.spectra, i * stages, stages) + Math.log2(4 * stages) - this.A.bits;
+    return Math.max(this.collocation.noise[i], own);
+  }
+
+  /** Whether the polynomials miss the equations somewhere between the stages. */
+  private missesPulse({ point, times }: Trial<T>): boolean {
+    const { A, collocation, pulses, stages } = this;
+    if (!pulses) return false;
+    const atStage = (j: number): Instant<T> => ({
+      time: times[j + 1],
+      state: Array.from(collocation.stateAt(point, j)),
+    });
+    const sketch = [{ time: times[0], state: point.state }, atStage(collocation.middle), atStage(stages - 1)];
+    let piece: Piece<T> | undefined;
+    const polynomials = (): Piece<T> => (piece ??= this.polynomials(point.state));
+    // The slope of a polynomial errs by up to twice its degree squared times the error of its values (Markov's inequality).
+    const slack = Math.log2(2 * stages ** 2);
+    const isMissed = (error: number, i: number): boolean =>
+      error - slack > Math.max(this.allowance.allowed[i], this.rounding(i));
+    return pulses
+      .peaks(sketch, () => pathOf(A, polynomials()))
+      .some((part) => {
+        const defect = defectAt(A, polynomials(), collocation.rates, part);
+        return defect !== undefined && collocation.response(defect).some(isMissed);
+      });
   }
 
   /** Moves the point to the end of the trial step, if the equations have a value there. */
@@ -284,7 +275,7 @@ export class ImplicitStepper<T> implements Stepper<T> {
     if (!culprit) return;
     const end = clock.exactEnd();
     clock.rest();
-    throw underflow(this.scene(), culprit, end);
+    throw underflow(A, culprit, end);
   }
 
   private scene(): Scene<T> {

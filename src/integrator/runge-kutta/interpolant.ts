@@ -45,21 +45,3 @@ export function interpolant<T>(
   }
   return polynomials;
 }
-
-/** The parts of a step at which `throughValues` takes a function. */
-export const QUARTERS = [1, 2, 3, 4].map((k) => Q.ratio(k, 4));
-
-/**
- * The quintic with this value and slope at 0 and these values at the quarters. The slope is given, not interpolated,
- * since for an event that starts at rest on its surface it must be zero, and not noise.
- */
-export function throughValues<T>(A: Arithmetic<T>, value: T, slope: T, values: readonly T[]): T[] {
-  const nodes = QUARTERS.map((node) => A.fromExact(node));
-  const c = nodes.map((s, k) => A.div(A.sub(A.div(A.sub(values[k], value), s), slope), s));
-  // Newton's divided differences, then their expansion in powers.
-  for (let span = 1; span < c.length; span++)
-    for (let k = c.length - 1; k >= span; k--) c[k] = A.div(A.sub(c[k], c[k - 1]), A.sub(nodes[k], nodes[k - span]));
-  for (let node = c.length - 2; node >= 0; node--)
-    for (let k = node; k < c.length - 1; k++) c[k] = A.sub(c[k], A.mul(nodes[node], c[k + 1]));
-  return [value, slope, ...c];
-}

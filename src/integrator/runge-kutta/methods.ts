@@ -1,7 +1,7 @@
 import { InputError } from '../../support/errors.js';
 import type { Settings } from '../settings.js';
 import type { Method } from '../stepper.js';
-import { RungeKuttaStepper } from './stepper.js';
+import { RungeKuttaStepper, SMALLEST_SHARE } from './stepper.js';
 import {
   doubled,
   estimateOrder,
@@ -32,11 +32,15 @@ function tableauFor<T>(name: RungeKuttaName, { order, control, step, tolerances,
 }
 
 function methodOf(name: RungeKuttaName): Method {
+  const highest = Math.max(...ordersOf(name)) + 1;
   return {
     name,
     dense: true,
     piecewise: true,
     stiffStep: () => 1.5,
+    floor: (_, largest, { hasAbsolute }) => (hasAbsolute ? -Infinity : largest + SMALLEST_SHARE),
+    // A step of order p meets a tolerance only if it is a few times tolerance^(1/p) of the time scale.
+    fallPerStep: ({ step, tolerances }) => (step ? Infinity : 8 * 2 ** (tolerances.least / highest)),
     create: (system, settings, clock) => new RungeKuttaStepper(tableauFor(name, settings), system, settings, clock),
   };
 }

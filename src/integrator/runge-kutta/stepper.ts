@@ -1,16 +1,20 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
-import { horner } from '../../arithmetic/horner.js';
 import type { Clock } from '../../jet/clock.js';
 import type { Point } from '../../jet/kernel.js';
-import { totalDerivative } from '../../model/differentiate.js';
+import type { Recurrences } from '../../jet/recurrences.js';
+import { ifDefined } from '../../support/errors.js';
 import type { Constants } from '../constants.js';
-import { showTime } from '../diagnosis.js';
+import { showTime, underflow } from '../diagnosis.js';
+import { Branches } from '../events/branches.js';
+import { Field, type Vector } from '../field.js';
+import { defectAt, pathOf } from '../piece.js';
+import { Pulses } from '../pulses/pulses.js';
 import type { Settings } from '../settings.js';
-import { Stall, type Piece, type Stepper } from '../stepper.js';
-import type { System } from '../system.js';
-import { Field, type Vector } from './field.js';
-import { interpolant, QUARTERS, throughValues } from './interpolant.js';
+import { Stall, type Departure, type Piece, type Stepper } from '../stepper.js';
+import { recurrencesOf, type System } from '../system.js';
+import { harmfulUnderflow, mayBeLast, NARROW_RANGE } from '../underflow.js';
+import { interpolant } from './interpolant.js';
 import { estimateOrder, type Tableau } from './tableaux.js';
 import { vectorsOf, weightsOf, type Vectors, type Weights } from './vectors.js';
 
@@ -24,9 +28,13 @@ const LEAST_EXCESS = -13;
  * With no absolute tolerance, no variable counts as smaller than this part of the largest. A formula of low order cannot
  * follow a variable that leaves zero, or one that is only rounding noise, to a relative tolerance.
  */
-const SMALLEST_SHARE = Math.log2(1e-3);
+export const SMALLEST_SHARE = Math.log2(1e-3);
 /** A jump in the equations takes a step as short as the tolerance. One shorter by this much more is a singularity. */
 const SINGULAR_BITS = 24;
+/** The defect of a sound step's polynomial may pass the tolerance by this much, since its slope is less accurate than its values. */
+const DEFECT_SLACK = 5;
+/** No stage, and no node of the polynomial, stands at this part of a step. */
+const INSIDE = Q.ratio(5, 12);
 
 interface Place<T> {
   readonly state: Vector<T>;
@@ -38,7 +46,7 @@ interface Place<T> {
 export class RungeKuttaStepper<T> implements Stepper<T> {
   private readonly A: Arithmetic<T>;
   private readonly vectors: Vectors<T>;
-  private readonly fields: Record<'rates' | 'values' | 'outputs' | 'outputRates', Field<T>>;
+  private readonly fields: Record<'rates' | 'values', Field<T>>;
   /** For each stage but the first: its weights, and how far its time is from the step's end. */
   private readonly stages: { weights: Weights<T>; back: T }[];
   private readonly weights: Weights<T>;
@@ -51,6 +59,11 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
   /** The point, and the start of the step that led to it. */
   private here: Place<T>;
   private other: Place<T>;
+  private pulses: Pulses<T> | undefined;
+  private readonly bend: Weights<T>;
+  private readonly half: T;
+  private constants!: Constants<T>;
+  private recurrences: Recurrences<T> | undefined;
   private time: T;
   private values: T[] | undefined;
 
@@ -67,11 +80,8 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
     private readonly clock: Clock,
   ) {
     const A = (this.A = settings.arithmetic);
-    const { variables, rates, outputs, values } = system;
-    const outputRates =
-      outputs.length === 0 ? [] : totalDerivative(outputs, new Map(variables.map((name, i) => [name, rates[i]])));
-    const [a, b, c, d] = [rates, values, outputs, outputRates].map((roots) => new Field(roots, variables, A));
-    this.fields = { rates: a, values: b, outputs: c, outputRates: d };
+    const { variables, rates, values } = system;
+    this.fields = { rates: new Field(rates, variables, A), values: new Field(values, variables, A) };
     this.vectors = vectorsOf(A, settings.tolerances);
 
     const error = settings.step ? [] : tableau.b.map((weight, j) => Q.sub(weight, tableau.embedded!.b[j]));
@@ -86,6 +96,8 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
       .map((row) => ({ weights: weightsOf(A, row), back: A.fromExact(row.reduce(Q.sub, Q.ONE)) }));
     [this.weights, this.errorWeights] = [weightsOf(A, tableau.b), weightsOf(A, error)];
 
+    this.half = A.fromExact(Q.ratio(1, 2));
+    this.bend = weightsOf(A, [Q.ratio(1, 8), Q.ratio(-1, 8)]);
     const vector = (): Vector<T> => this.vectors.from(variables.map(() => A.zero));
     this.rates = Array.from({ length: used + 1 }, vector);
     [this.zeros, this.scratch] = [vector(), vector()];
@@ -95,7 +107,10 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
 
   start({ state, residue }: Point<T>, constants: Constants<T>, memory?: readonly number[]): void {
     const { vectors, clock, fields } = this;
-    for (const field of Object.values(fields)) field.setParams(constants.paramValues());
+    for (const field of Object.values(fields)) field.setConstants(constants);
+    if (!this.settings.step) this.pulses = Pulses.of(this.system.rates, this.system.variables, constants);
+    if (constants !== this.constants) this.recurrences = undefined;
+    this.constants = constants;
     clock.rest();
     this.here = { state: vectors.from(state), residue: vectors.from(residue), rate: this.here.rate };
     [this.time, this.values] = [vectors.endOf(clock), undefined];
@@ -117,13 +132,15 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
 
   release(): void {}
 
-  step(): void {
+  step(isRetaken = false): void {
     const { clock, settings } = this;
+    if (isRetaken) this.wanted = Q.log2Abs(clock.remaining()) + 1 / 16;
     if (settings.step) {
       clock.proposeEnd(clock.nextMultiple(settings.step));
       if (!this.attempt())
         throw this.fault('within the step from', ' The step may be too long for the method to be stable.');
     } else this.adapt();
+    if (mayBeLast(this.system, clock)) this.checkRange();
     const { here } = this;
     this.here = this.other;
     this.other = here;
@@ -132,38 +149,31 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
   }
 
   piece(): Piece<T> {
-    const { A, clock, vectors, fields, here, other, scratch } = this;
-    const step = vectors.stepOf(clock);
-    const timeAt = (s: T): T => A.sub(this.time, A.mul(A.sub(A.one, s), step));
+    const { A, vectors, scratch } = this;
+    const piece = this.polynomials(this.other, this.here);
+    const departure = (): Departure<T> => {
+      vectors.combine(scratch, this.zeros, A.fromExact(piece.unit), this.errorWeights, this.rates);
+      // The estimate is of the end alone. Inside, the error is about the last term less its best fit of lower degree.
+      const errors = piece.state.map((c, i) =>
+        Math.max(A.log2Abs(scratch[i]), A.log2Abs(c[c.length - 1]) - 2 * (c.length - 2)),
+      );
+      return { slopes: piece.state.map((c) => c[1]), errors };
+    };
+    return { ...piece, departure };
+  }
+
+  /** The trial step, which leads from one place to the other. */
+  private polynomials(from: Place<T>, to: Place<T>): Piece<T> {
+    const { A, clock, vectors, fields, scratch } = this;
+    const [step, end] = [vectors.stepOf(clock), vectors.endOf(clock)];
     const scaled = (rate: Vector<T>): T[] => Array.from(rate, (value) => A.mul(value, step));
     vectors.combine(scratch, this.zeros, step, this.weights, this.rates);
-    const start = Array.from(other.state);
-    const ends = { start, change: Array.from(scratch), startSlope: scaled(other.rate), endSlope: scaled(here.rate) };
+    const start = Array.from(from.state);
+    const ends = { start, change: Array.from(scratch), startSlope: scaled(from.rate), endSlope: scaled(to.rate) };
     const state = interpolant(A, ends, this.tableau.order, (s, values) =>
-      fields.rates.evaluate(timeAt(s), values, scratch) ? scaled(scratch) : undefined,
+      fields.rates.evaluate(A.sub(end, A.mul(A.sub(A.one, s), step)), values, scratch) ? scaled(scratch) : undefined,
     );
-    const piece = { start: clock.now(), end: clock.exactEnd(), unit: clock.exactStep(), state, outputs: [] };
-    if (this.system.outputs.length === 0) return piece;
-
-    const startTime = A.fromExact(piece.start);
-    const slopes = scaled(fields.outputRates.at(startTime, start));
-    const inside = QUARTERS.slice(0, -1).map((quarter) => {
-      const s = A.fromExact(quarter);
-      return fields.outputs.at(
-        timeAt(s),
-        state.map((polynomial) => horner(A, polynomial, s)),
-      );
-    });
-    const quarters = [...inside, fields.outputs.at(this.time, here.state)];
-    const outputs = fields.outputs.at(startTime, start).map((value, k) =>
-      throughValues(
-        A,
-        value,
-        slopes[k],
-        quarters.map((values) => values[k]),
-      ),
-    );
-    return { ...piece, outputs };
+    return { start: clock.now(), end: clock.exactEnd(), unit: clock.exactStep(), state };
   }
 
   /** Takes the clock's trial step from `here` to `other`, and tells whether the equations had a value at each stage. */
@@ -199,7 +209,8 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
       clock.propose();
       const taken = clock.lands ? Q.log2Abs(clock.exactStep()) : length;
       const hasValue = this.attempt();
-      const excess = hasValue ? this.excess(norm) : Infinity;
+      let excess = hasValue ? this.excess(norm) : Infinity;
+      if (excess <= 0 && this.missesPulse(norm)) excess = Infinity;
       if (excess <= 0) {
         // A step that only lands says nothing of the next.
         if (clock.lands) return;
@@ -218,15 +229,60 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
     const { vectors, here, other, scratch } = this;
     const reached = vectors.log2Norm(other.state);
     if (norm === -Infinity) this.glimpsed = Math.max(this.glimpsed, reached);
-    const floor = this.settings.hasAbsolute ? -Infinity : Math.max(norm, reached, this.glimpsed) + SMALLEST_SHARE;
     vectors.combine(scratch, this.zeros, vectors.stepOf(this.clock), this.errorWeights, this.rates);
-    return reached < Infinity ? vectors.excess(scratch, here.state, other.state, floor) : Infinity;
+    return reached < Infinity ? vectors.excess(scratch, here.state, other.state, this.floor(norm, reached)) : Infinity;
+  }
+
+  /** No variable counts as smaller than this. */
+  private floor(norm: number, reached: number): number {
+    return this.settings.hasAbsolute ? -Infinity : Math.max(norm, reached, this.glimpsed) + SMALLEST_SHARE;
+  }
+
+  /** Whether the trial step misses the equations somewhere between its stages. */
+  private missesPulse(norm: number): boolean {
+    const { A, clock, vectors, pulses, here, other, scratch } = this;
+    if (!pulses) return false;
+    const [step, end] = [vectors.stepOf(clock), vectors.endOf(clock)];
+    const halfway = (a: T, b: T): T => A.add(a, A.mul(A.sub(b, a), this.half));
+    for (let i = 0; i < scratch.length; i++) scratch[i] = halfway(here.state[i], other.state[i]);
+    // The middle of Hermite's cubic.
+    vectors.combine(scratch, scratch, step, this.bend, [here.rate, other.rate]);
+    const sketch = [
+      { time: this.time, state: here.state },
+      { time: halfway(this.time, end), state: scratch },
+      { time: end, state: other.state },
+    ];
+    let piece: Piece<T> | undefined;
+    const polynomials = (): Piece<T> => (piece ??= this.polynomials(here, other));
+    return pulses
+      .peaks(sketch, () => pathOf(A, polynomials()))
+      .some((part) => {
+        // The polynomials meet the equations at the ends, so a pulse on an end shows inside.
+        const defect = defectAt(A, polynomials(), this.fields.rates, Q.isInteger(part) ? INSIDE : part);
+        if (!defect) return false;
+        const reached = vectors.log2Norm(other.state);
+        if (norm === -Infinity) this.glimpsed = Math.max(this.glimpsed, vectors.log2Norm(defect));
+        return vectors.excess(defect, here.state, other.state, this.floor(norm, reached)) > DEFECT_SLACK;
+      });
   }
 
   /** The time in which the state changes by its own size, if that shows, and is short of the run. */
   private timeScale(norm: number): number {
     const scale = norm - this.vectors.log2Norm(this.here.rate);
     return Math.min(Number.isFinite(scale) ? scale : 0, Q.log2Abs(this.clock.remaining()));
+  }
+
+  /** Refuses the trial step if an underflow has spoilt a rate. Only smooth equations have the tape that shows it. */
+  private checkRange(): void {
+    const { A, clock, system, constants } = this;
+    if (A.maxExponent > NARROW_RANGE || Branches.of(system).switches.length > 0) return;
+    const { tape, scalars } = (this.recurrences ??= recurrencesOf(system, constants));
+    const slots = ifDefined(() => this.recurrences?.values(Array.from(this.here.state), () => this.time));
+    const culprit = slots && harmfulUnderflow(tape, A, scalars, (slot) => slots[slot], clock);
+    if (!culprit) return;
+    const end = clock.exactEnd();
+    clock.rest();
+    throw underflow(A, culprit, end);
   }
 
   private fault(when: string, advice = ''): Stall {

@@ -6,7 +6,7 @@ import { twoSum } from '../../arithmetic/horner.js';
 import type { Clock } from '../../jet/clock.js';
 import type { Tolerances } from '../settings.js';
 import { sizeOf } from '../sizes.js';
-import type { Vector } from './field.js';
+import type { Vector } from '../field.js';
 
 /** The weights that are not zero, each with the index of its vector. */
 export type Weights<T> = readonly { readonly index: number; readonly weight: T }[];

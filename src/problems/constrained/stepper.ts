@@ -84,11 +84,11 @@ class ConstrainedStepper<T> implements Stepper<T> {
     this.load(state, { state: pad(point.state), residue: pad(point.residue) }, memory);
   }
 
-  step(): void {
+  step(isRetaken?: boolean): void {
     if (this.hasDrifted()) this.project();
     this.unchecked++;
     try {
-      this.stepper.step();
+      this.stepper.step(isRetaken);
     } catch (error) {
       if (!(error instanceof Stall) || !['singular', 'division-by-zero'].includes(error.code)) throw error;
       const fallen = this.pivotSizes().some((size, k) => size < this.highest[k] - SINGULAR_DROP);

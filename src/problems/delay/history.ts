@@ -55,7 +55,7 @@ export function expandHistory<T>(
   const least = A.bits === Infinity ? tolerances.least : own.tolerances.least;
   const settings = {
     ...own,
-    tolerances: { ...own.tolerances, least, relative: own.tolerances.relative.map(() => least) },
+    tolerances: { ...own.tolerances, least, outputs: least, relative: own.tolerances.relative.map(() => least) },
   };
   const clock = new Clock(start);
   const [firstSwitch] = Branches.of(system).switches;
@@ -79,7 +79,7 @@ export function expandHistory<T>(
       stepper.step();
       const piece = stepper.piece();
       if (Q.compare(piece.start, piece.end) < 0)
-        arcs.push({ start: piece.start, end: piece.end, unit: piece.unit, coefficients: piece.outputs[0] });
+        arcs.push({ start: piece.start, end: piece.end, unit: piece.unit, coefficients: piece.outputs![0] });
       clock.accept();
       if (switching?.isCut) switches.push(piece.end);
       switching?.complete();

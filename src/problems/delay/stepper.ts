@@ -94,7 +94,7 @@ export class DelayStepper<T> implements Stepper<T> {
     this.inner?.release();
   }
 
-  step(): void {
+  step(isRetaken?: boolean): void {
     const { clock } = this;
     const now = clock.now();
     if (clock.direction < 0)
@@ -106,17 +106,13 @@ export class DelayStepper<T> implements Stepper<T> {
     const { end, inner } = this;
     const target = Q.add(now, clock.remaining());
     if (++this.steps === PATIENCE) this.checkBudget(target);
-    if (Q.compare(end, target) < 0) clock.aim(end);
     try {
-      inner!.step();
-      const piece = inner!.piece(this.system.variables.length);
-      this.past.add((this.last = { ...piece, state: piece.state.slice(0, this.system.variables.length) }));
+      clock.shortOf(end, () => inner!.step(isRetaken));
     } catch (error) {
       throw error instanceof Stall ? retold(error, end, target) : error;
-    } finally {
-      clock.aim(target);
     }
-    if (clock.lands) clock.proposeEnd(this.last.end);
+    const piece = inner!.piece(this.system.variables.length);
+    this.past.add((this.last = { ...piece, state: piece.state.slice(0, this.system.variables.length) }));
   }
 
   private checkBudget(target: Q.Exact): void {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { bigfloat, decimal, float64, Integrator, model, rational, solve } from '../../../src/index.js';
-import { DoubleField } from '../../../src/integrator/runge-kutta/double-field.js';
+import { DoubleField } from '../../../src/integrator/double-field.js';
 import { ordersOf, RUNGE_KUTTA_NAMES } from '../../../src/integrator/runge-kutta/tableaux.js';
 import { evaluate } from '../../../src/model/evaluate.js';
 import { randomModel } from '../../jet/random-models.js';

@@ -3,11 +3,11 @@
  * Operations are sorted by depth and kind, so a grid's thousands of like operations run as a few tight loops.
  * An operation with no result gives NaN, which spreads everywhere but out of a branch that is not taken.
  */
-import type { FunctionName } from '../../arithmetic/arithmetic.js';
-import * as Q from '../../arithmetic/exact.js';
-import { erf } from '../../arithmetic/float64.js';
-import { fold, type Expression, type Operator } from '../../model/expression.js';
-import { ModelError } from '../../support/errors.js';
+import type { FunctionName } from '../arithmetic/arithmetic.js';
+import * as Q from '../arithmetic/exact.js';
+import { erf } from '../arithmetic/float64.js';
+import { fold, type Expression, type Operator } from '../model/expression.js';
+import { ModelError } from '../support/errors.js';
 
 type Kind = Exclude<Operator, 'pi' | 'time'> | 'sub';
 

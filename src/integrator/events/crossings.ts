@@ -1,0 +1,159 @@
+/** The crossings of all the surfaces that are watched in one step. */
+import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
+import * as Q from '../../arithmetic/exact.js';
+import type { Clock } from '../../jet/clock.js';
+import type { Constants } from '../constants.js';
+import { largestTerm } from '../control/terms.js';
+import type { Piece } from '../stepper.js';
+import { AlongStep } from './along-step.js';
+import type { Branch } from './branches.js';
+import { scan, scanOfFlat, signBeyond, type Resolution, type Scan } from './search.js';
+import type { Crossing, Sides } from './sides.js';
+
+/** The times of a run are good to 2^this roundings of the time that has passed. */
+const TIME_NOISE = 2;
+/** A variable that grows by more than 2^this after a cut has cost the part before it a digit. */
+const OUTGROWN = 3;
+/** A sound root stands clear of an interpolant's error within 2^this of the step. */
+const WIGGLE = -5;
+
+export interface SurfaceScan extends Scan {
+  /** An index into the surfaces, and one into the branch's outputs. */
+  readonly surface: number;
+  readonly output: number;
+}
+
+export class StepCrossings<T> {
+  readonly scans: SurfaceScan[] = [];
+  /** The part of the step at which it must end though nothing happens there, since the scans hold no farther. */
+  until: Q.Exact | undefined;
+  /** The first switch that sets out on another side than the branch has. The scans stop there. */
+  readonly stray: SurfaceScan | undefined;
+  readonly along: AlongStep<T>;
+
+  /** `tolerance` is log2 of the relative error of a step. */
+  constructor(
+    private readonly A: RealArithmetic<T>,
+    private readonly sides: Sides<T>,
+    branch: Branch,
+    constants: Constants<T>,
+    readonly piece: Piece<T>,
+    private readonly clock: Clock,
+    private readonly tolerance: number,
+  ) {
+    this.along = new AlongStep(A, branch.system, constants, piece);
+    const watched = sides.watched(branch);
+    const { eventCount } = sides;
+    let resolution: Resolution | undefined;
+    // The branch holds only up to the first switch, so the switches come first, and nothing after it is sought.
+    let until = Q.ONE;
+    for (let k = 0; k < watched.length; k++) {
+      const output = (eventCount + k) % watched.length;
+      const surface = watched[output];
+      const state = sides.surfaces[surface];
+      const isSwitch = surface >= eventCount;
+      if (!state.onIt && this.along.keepsSide(output, state.side)) {
+        this.scans.push({ first: state.side, roots: [], surface, output });
+        continue;
+      }
+      resolution ??= { instant: this.instantAt(piece.start), tolerance };
+      let found = scan(this.along, output, state, resolution, { until, one: isSwitch });
+      if (found.first === 0 && state.side === 0 && state.onIt && sides.isAbrupt(surface))
+        found = scanOfFlat(this.along, output);
+      this.scans.push({ ...found, surface, output });
+      if (isSwitch && found.first !== 0 && found.first !== state.side) {
+        this.stray = this.scans.at(-1);
+        return;
+      }
+      if (found.until && Q.compare(found.until, this.until ?? Q.ONE) < 0) this.until = found.until;
+      const [root] = isSwitch ? found.roots : [];
+      const reach = root ? Q.add(root.s, Q.fromLog2(Math.max(root.spread + 2, -1024))) : until;
+      until = [until, reach, this.until ?? until].reduce((a, b) => (Q.compare(a, b) <= 0 ? a : b));
+    }
+  }
+
+  private get log2Length(): number {
+    return Q.log2Abs(Q.sub(this.piece.end, this.piece.start));
+  }
+
+  /** In the order of the run. On a step that lands, what cannot be told from its end is on its end. */
+  crossings(): Crossing[] {
+    const { until, clock, along } = this;
+    const instant = clock.lands && !until && this.A.bits < Infinity ? this.instantAt(this.piece.end) : undefined;
+    const found = this.scans.flatMap(({ surface, output, first, roots }): Crossing[] => {
+      const crossings = roots.map((root) => ({ ...root, surface }));
+      if (instant === undefined) return crossings;
+      const last = crossings.at(-1);
+      if (last && Q.sign(last.s) > 0 && Q.log2Abs(Q.sub(Q.ONE, last.s)) <= Math.max(instant, last.spread + 2))
+        return [...crossings.slice(0, -1), { ...last, s: Q.ONE }];
+      const side = last?.side ?? first;
+      if (surface >= this.sides.eventCount || side === 0 || signBeyond(along, output, instant) !== -side)
+        return crossings;
+      const size = this.A.log2Abs(along.value(output, this.A.one) ?? this.A.zero);
+      return [...crossings, { surface, s: Q.ONE, side: -side, spread: instant, noise: size }];
+    });
+    return found
+      .filter(({ s }) => !until || Q.compare(s, until) <= 0)
+      .sort((a, b) => Q.compare(a.s, b.s) || a.surface - b.surface);
+  }
+
+  /**
+   * An interpolant errs everywhere by a part of its size over the whole step. If the step is cut long before its end, and
+   * some variable is far larger in the part that is dropped, it must be taken again to about here.
+   */
+  shorterEnd(cuts: (surface: number) => boolean): Q.Exact | undefined {
+    const { A, piece } = this;
+    if (!piece.departure) return undefined;
+    const places = this.scans
+      .flatMap(({ surface, roots }) => (cuts(surface) ? roots.slice(0, 1) : []))
+      .map(({ s }) => Q.log2Abs(s));
+    const kept = Math.min(...places, Q.log2Abs(this.until ?? Q.ONE)) + 1;
+    if (!(kept < -1 && kept > this.instantAt(piece.start) + 1)) return undefined;
+    const isOutgrown = piece.state.some((polynomial) => {
+      const sizes = polynomial.map((c) => A.log2Abs(c));
+      return largestTerm(sizes, 0) > largestTerm(sizes, kept) + OUTGROWN;
+    });
+    return isOutgrown ? Q.add(piece.start, Q.mul(Q.fromLog2(kept), Q.sub(piece.end, piece.start))) : undefined;
+  }
+
+  /** The side to which an event's function would cross within the run's tolerance past the end of the step; 0 if none. */
+  imminentSide({ surface, output }: SurfaceScan): number {
+    const { side } = this.sides.surfaces[surface];
+    const excess = this.tolerance + this.A.bits;
+    if (!(excess > 1) || !this.along.outputs.readsState[output]) return 0;
+    const distance = Math.min(0, this.instantAt(this.piece.end) + excess);
+    return signBeyond(this.along, output, distance) === -side ? -side : 0;
+  }
+
+  /** log2 of the time by which rounding may have moved a crossing. */
+  leeway({ spread }: Crossing, time: Q.Exact): number {
+    return this.log2Length + Math.max(spread + 2, this.instantAt(time));
+  }
+
+  /** The span in which a function's sign is hidden, if it takes far more digits of a time than the tolerance does. */
+  doubtOf(found: SurfaceScan, until: Q.Exact): { time: Q.Exact; log2Width: number } | undefined {
+    const doubt = this.wiggleOf(found) ?? found.doubt;
+    if (!doubt || Q.compare(doubt.from, until) > 0) return undefined;
+    const { start, end } = this.piece;
+    const time = Q.add(start, Q.mul(doubt.s, Q.sub(end, start)));
+    const log2Width = doubt.width + this.log2Length;
+    const scale = Math.max(Q.log2Abs(Q.sub(time, this.clock.epoch)), this.log2Length);
+    return log2Width > scale + Math.max(this.tolerance, (-2 / 3) * this.A.bits) ? { time, log2Width } : undefined;
+  }
+
+  /** A root about which the function stays within the error of an interpolant may be no more than that error. */
+  private wiggleOf({ output, roots }: SurfaceScan): Scan['doubt'] {
+    const { A } = this;
+    const reach = Q.dyadic(1n, WIGGLE);
+    const isHidden = (s: Q.Exact): boolean =>
+      Q.sign(s) > 0 && Q.compare(s, Q.ONE) < 0 && this.along.leaving().sign(output, A.fromExact(s)) === 0;
+    const root = this.piece.departure && roots.find(({ s }) => [Q.sub(s, reach), Q.add(s, reach)].some(isHidden));
+    return root && { from: root.s, s: root.s, width: WIGGLE };
+  }
+
+  /** log2 of the part of the step that rounding may add to a time, or take from it. */
+  private instantAt(time: Q.Exact): number {
+    const elapsed = Q.log2Abs(Q.sub(time, this.clock.epoch));
+    return Math.min(0, elapsed + TIME_NOISE - this.A.bits - this.log2Length);
+  }
+}
