@@ -7,7 +7,8 @@ import type { Note } from '../support/notes.js';
 import type { Constants } from './constants.js';
 import { showTime } from './diagnosis.js';
 import { Drift, vanishingInvariants } from './drift.js';
-import { branchesFor, EventStepper, type Listener } from './events/event-stepper.js';
+import { branchesFor, EventStepper } from './events/event-stepper.js';
+import type { Listener } from './events/firing.js';
 import type { Problem } from './problem.js';
 import { RegrowthWatch } from './regrowth.js';
 import type { Settings } from './settings.js';
@@ -96,17 +97,17 @@ export class Flow<T> {
 
   /** The event that ended the last step, if it stops the run. */
   get stoppedBy(): string | undefined {
-    return this.events?.stoppedBy;
+    return this.events?.firings.stoppedBy;
   }
 
   /** What the user must know about the steps so far. */
   notes(): Map<string, Note> {
-    const notes = new Map(this.events?.notes);
+    const notes = new Map(this.events?.notes.byKey);
     return this.regrowth.note ? notes.set(REGROWTH, this.regrowth.note) : notes;
   }
 
   listen(listener: Listener<T> | undefined): void {
-    if (this.events) this.events.listener = listener;
+    if (this.events) this.events.firings.listener = listener;
   }
 
   /** Sets the state and the parameters at the present time. Invariants are measured from here. */
@@ -131,7 +132,7 @@ export class Flow<T> {
     if (!renew) return;
     this.budget = this.clock.accepted + this.settings.maxSteps;
     this.review = Math.min(this.budget, this.stiffness.begin());
-    if (this.events) this.events.stoppedBy = undefined;
+    if (this.events) this.events.firings.stoppedBy = undefined;
   }
 
   /** Takes steps until it has arrived, or has taken `count`. A failure leaves it at the last good point. */
@@ -148,7 +149,7 @@ export class Flow<T> {
       if (piece) observer?.onStep(piece);
       if (events) {
         events.complete();
-        this.arrived ||= events.stoppedBy !== undefined;
+        this.arrived ||= events.firings.stoppedBy !== undefined;
         if (!events.grounded) continue;
       }
       if (watching) drift.note(stepper);
@@ -182,11 +183,11 @@ export class Flow<T> {
     clock.restore(snapshot);
     [clock.epoch, clock.accepted, this.given] = [snapshot.epoch, snapshot.steps, snapshot.constants];
     const { point, constants, standing, memory } = snapshot;
-    if (this.events) this.events.notes = new Map([...snapshot.notes].filter(([key]) => key !== REGROWTH));
+    if (this.events) this.events.notes.byKey = new Map([...snapshot.notes].filter(([key]) => key !== REGROWTH));
     if (this.events) this.events.resume(point, constants, standing, memory);
     else this.stepper.start(point, constants, memory);
     this.drift = new Drift(this.arithmetic, snapshot.invariants.slice());
-    if (this.events) this.events.stoppedBy = snapshot.stoppedBy;
+    if (this.events) this.events.firings.stoppedBy = snapshot.stoppedBy;
     this.regrowth.note = snapshot.notes.get(REGROWTH);
     this.regrowth.restore(snapshot.faint);
   }

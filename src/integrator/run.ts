@@ -7,7 +7,7 @@ import { checkFlag, checkCallback } from '../support/options.js';
 import { byName } from '../support/records.js';
 import type { Constants } from './constants.js';
 import { showTime } from './diagnosis.js';
-import type { Action } from './events/event-stepper.js';
+import type { Action } from './events/firing.js';
 import type { Flow, Observer } from './flow.js';
 import { readExact, readValues } from './givens.js';
 import { pieceAt, reachOf, stateAt } from './piece.js';

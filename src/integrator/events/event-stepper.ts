@@ -2,9 +2,7 @@ import { isReal, type RealArithmetic } from '../../arithmetic/arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
 import type { Clock } from '../../jet/clock.js';
 import type { Point } from '../../jet/kernel.js';
-import type { Model, ModelEvent } from '../../model/model.js';
-import { InputError } from '../../support/errors.js';
-import type { Note } from '../../support/notes.js';
+import type { Model } from '../../model/model.js';
 import type { Constants } from '../constants.js';
 import { stateAt } from '../piece.js';
 import type { Problem } from '../problem.js';
@@ -12,29 +10,15 @@ import type { Settings } from '../settings.js';
 import { Stall, type Method, type Piece, type Stepper } from '../stepper.js';
 import { systemOf, type System } from '../system.js';
 import { Branches, type Branch, type Scope } from './branches.js';
-import { StepCrossings } from './crossings.js';
-import { Jump, type JumpRule } from './jump.js';
+import { StepCrossings } from './location/crossings.js';
+import { EventNotes } from './event-notes.js';
+import { Firings, type Firing } from './firing.js';
+import { Jump } from './jump.js';
 import { Sides, type Crossing } from './sides.js';
-import { chatters, eventAtStart, eventNearEnd, notLocated, piledUp, uncertain } from './words.js';
-
-/** What is done at an event, besides its own resets. */
-export interface Action<T> {
-  readonly stop?: boolean;
-  /** New values of state variables or parameters. */
-  readonly changes?: ReadonlyMap<string, T>;
-}
-
-/** Is told of each event, with the state before any reset. */
-export type Listener<T> = (event: ModelEvent, time: Q.Exact, state: readonly T[]) => Action<T> | undefined;
-
-/** A crossing of a switch, or of an event in its direction. */
-interface Firing<T> extends Crossing, Action<T> {
-  readonly event?: ModelEvent;
-}
+import { chatters } from './words.js';
 
 /** Steppers that are kept for branches that the run may come back to. */
 const KEPT = 8;
-const NOT_LOCATED = 'switches-not-located';
 
 /**
  * The branches on which a method is to step a model. One that can take switches as they stand does so with fixed steps,
@@ -47,17 +31,12 @@ export function branchesFor<T>(model: Model, method: Method, { step, arithmetic 
 
 /** Steps another method from event to event, and from one smooth branch of a piecewise system to the next. */
 export class EventStepper<T> implements Stepper<T> {
-  listener: Listener<T> | undefined;
-  /** The event that has ended the run. */
-  stoppedBy: string | undefined;
+  readonly firings: Firings<T>;
+  readonly notes: EventNotes;
   /** Resets may change them. */
   constants: Constants<T>;
-  /** At most one of each kind for each surface. */
-  notes = new Map<string, Note>();
 
   private readonly A: RealArithmetic<T>;
-  private readonly events: readonly ModelEvent[];
-  private readonly jumps: JumpRule | undefined;
   private readonly model: Model;
   private sides: Sides<T>;
   private readonly steppers = new Map<System, Stepper<T>>();
@@ -78,8 +57,8 @@ export class EventStepper<T> implements Stepper<T> {
   ) {
     this.A = settings.arithmetic;
     this.model = model;
-    this.events = model.events;
-    this.jumps = jumps;
+    this.firings = new Firings(model.events, jumps, clock, this.A.bits);
+    this.notes = new EventNotes(model.events, clock);
     this.constants = constants;
     this.sides = this.sidesOn(branchesFor(model, method, settings));
   }
@@ -109,16 +88,14 @@ export class EventStepper<T> implements Stepper<T> {
   /** Starts where a run was saved. If that had other switches, their sides are found anew. */
   resume(point: Point<T>, constants: Constants<T>, standing: readonly number[], memory?: readonly number[]): void {
     const [direction = 0, grounded = 1, ...rest] = standing;
-    const branches = this.notes.has(NOT_LOCATED)
-      ? this.unlocated()
-      : branchesFor(this.model, this.method, this.settings);
+    const branches = this.notes.isUnlocated ? this.unlocated() : branchesFor(this.model, this.method, this.settings);
     if (branches !== this.sides.branches) this.sides = this.sidesOn(branches);
     const { surfaces } = this.sides;
     const fits = rest.length === surfaces.flatMap((surface) => surface.memory()).length;
     this.constants = constants;
     this.direction = direction;
     if (!fits) this.sides.settle({ state: point.state, constants });
-    for (const surface of fits ? surfaces : surfaces.slice(0, this.events.length)) surface.restore(rest);
+    for (const surface of fits ? surfaces : surfaces.slice(0, this.sides.eventCount)) surface.restore(rest);
     if (grounded) this.enter(point, fits ? memory : undefined);
     else this.stranded = point;
   }
@@ -144,7 +121,7 @@ export class EventStepper<T> implements Stepper<T> {
   }
 
   step(): void {
-    this.stoppedBy = undefined;
+    this.firings.stoppedBy = undefined;
     this.orUnlocated(() => this.endAtFirstAction(this.stepOnRightBranch()));
   }
 
@@ -167,7 +144,7 @@ export class EventStepper<T> implements Stepper<T> {
       const time = this.timeAt(first.s, length);
       const state = stateAt(this.A, piece, time);
       passTo(Q.toDouble(first.s));
-      const firings = group.flatMap((crossing) => this.cross(crossing, time, state));
+      const firings = this.cross(group, time, state);
       if (firings.length === 0) continue;
       this.cut = { state, crossings: group, firings };
       this.last = { ...piece, end: time, leeway: step.leeway(first, time) };
@@ -185,68 +162,19 @@ export class EventStepper<T> implements Stepper<T> {
 
   /** To be called once the clock has accepted the step. Carries out the resets and switches at its end. */
   complete(): void {
-    const { cut, sides, jumps } = this;
+    const { cut, sides, firings } = this;
     if (!cut) return;
     this.cut = undefined;
     if (cut.firings.length === 0) return this.orUnlocated(() => this.enter(this.pointOf(cut.state)));
     this.stranded = this.pointOf(cut.state);
     const jump = new Jump(this.branch.system.variables, cut.state, this.constants, this.clock.now());
-    // Each surface is met at a time of its own by a neighbouring solution, so derivatives cross them one by one.
-    const rounds = jumps
-      ? cut.firings.toSorted((a, b) => Number(a.stop) - Number(b.stop)).map((one) => [one])
-      : [cut.firings];
-    for (const firings of rounds) {
-      const branch = sides.branch();
-      const before = sides.readings(jump, branch);
-      const output = sides.watched(branch).indexOf(firings[0].surface);
-      const shifts = jumps !== undefined && output >= 0 && this.stoppedBy === undefined;
-      if (shifts) jump.reset(jumps.arrive(branch.system, output));
-      for (const firing of firings) this.fire(firing, jump);
-      const held = sides.surfaces.map(({ side }) => side);
-      sides.settle(jump, before, cut.crossings);
-      if (firings.every(({ event, surface }) => !event && !sides.branches.onCuts.has(sides.switchOf(surface))))
-        this.fireJumped(held, jump);
-      if (shifts && this.stoppedBy === undefined) jump.reset(jumps.depart(sides.branch().system));
-    }
+    firings.carryOut(sides, cut.crossings, cut.firings, jump);
     this.constants = jump.constants;
     try {
       this.orUnlocated(() => this.enter(this.pointOf(jump.state)));
     } catch (error) {
       // A run may be stopped just where its equations end.
-      if (!(error instanceof Stall) || this.stoppedBy === undefined) throw error;
-    }
-  }
-
-  /** Fires the events whose functions a switch has made jump from these sides to the others. */
-  private fireJumped(held: readonly number[], jump: Jump<T>): void {
-    const { sides } = this;
-    const crossings = sides.surfaces
-      .slice(0, this.events.length)
-      .flatMap(({ side }, surface) =>
-        side * held[surface] < 0 ? [{ surface, side, s: Q.ONE, spread: -Infinity, noise: -Infinity }] : [],
-      );
-    const firings = crossings.flatMap((crossing) => this.cross(crossing, this.clock.now(), jump.state.slice()));
-    if (firings.length === 0) return;
-    const before = sides.readings(jump, sides.branch());
-    for (const firing of firings) this.fire(firing, jump);
-    sides.settle(jump, before);
-  }
-
-  private fire({ event, surface, side, stop, changes }: Firing<T>, jump: Jump<T>): void {
-    this.sides.surfaces[surface].side = side;
-    if (!event) return;
-    jump.reset(event.resets);
-    if (stop) this.stoppedBy ??= event.name;
-    if (!changes) return;
-    jump.assign(changes);
-    for (const name of this.jumps ? changes.keys() : []) {
-      const resets = this.jumps?.forget(name);
-      if (!resets)
-        throw new InputError(
-          'not-supported',
-          `sensitivities cannot follow a callback that sets ${name}. Reset it in the event itself.`,
-        );
-      jump.reset(resets);
+      if (!(error instanceof Stall) || firings.stoppedBy === undefined) throw error;
     }
   }
 
@@ -266,7 +194,7 @@ export class EventStepper<T> implements Stepper<T> {
       const piece = (this.last = this.inner.piece());
       const step = new StepCrossings(A, sides, this.branch, this.constants, piece, clock, settings.tolerances.least);
       const { stray } = step;
-      const shorter = stray || settings.step ? undefined : step.shorterEnd((surface) => this.acts(surface));
+      const shorter = stray || settings.step ? undefined : step.shorterEnd((surface) => this.firings.acts(surface));
       if (shorter) {
         limit = shorter;
         this.retreat();
@@ -289,49 +217,20 @@ export class EventStepper<T> implements Stepper<T> {
 
   /** Takes a surface's side from a step. If the step shows none, the run is still on the surface. */
   private setOut(index: number, side: number): void {
-    const { clock } = this;
     const surface = this.sides.surfaces[index];
-    const event = this.events.at(index);
-    if (event && surface.onIt && side !== 0 && clock.accepted === 0 && this.firesOn(event, side))
-      this.tell(index, eventAtStart(event, clock.now()));
+    if (surface.onIt && side !== 0) this.notes.leave(index, side);
     surface.onIt &&= side === 0 && surface.side !== 0;
     surface.side = side || surface.side;
   }
 
-  /** Whether the model has something to do at a surface. */
-  private acts(surface: number): boolean {
-    const event = this.events.at(surface);
-    return !event || event.stop || event.resets.length > 0;
-  }
-
-  /** Whether an event fires when the run crosses to this side. */
-  private firesOn({ direction }: ModelEvent, side: number): boolean {
-    return direction !== (side * this.clock.direction > 0 ? 'falling' : 'rising');
-  }
-
   /** Notes what a step leaves in doubt up to a part of it, and stops the run where an event's function has no value. */
   private review(step: StepCrossings<T>, until: Q.Exact): void {
-    const { clock, sides } = this;
-    const isWhole = Q.compare(until, Q.ONE) === 0;
-    const fault = isWhole && !this.cut ? step.along.faultAtEnd() : undefined;
+    const fault = Q.compare(until, Q.ONE) === 0 && !this.cut ? step.along.faultAtEnd() : undefined;
     if (fault) {
       this.retreat();
       throw Object.assign(new Stall(fault.code, fault.reason), { message: fault.message, position: fault.position });
     }
-    for (const scan of step.scans) {
-      const event = this.events.at(scan.surface);
-      const doubt = event || sides.isAbrupt(scan.surface) ? step.doubtOf(scan, until) : undefined;
-      if (doubt) this.tell(scan.surface, uncertain(event ?? sides.switchOf(scan.surface), doubt.time, doubt.log2Width));
-      if (!event) continue;
-      if (this.notes.size > 0) this.notes.delete(`event-near-end ${scan.surface}`);
-      const side = isWhole && clock.lands ? step.imminentSide(scan) : 0;
-      if (side !== 0 && this.firesOn(event, side)) this.tell(scan.surface, eventNearEnd(event, step.piece.end));
-    }
-  }
-
-  private tell(surface: number, note: Note): void {
-    const key = `${note.code} ${surface}`;
-    if (!this.notes.has(key)) this.notes.set(key, note);
+    this.notes.review(step, this.sides, until);
   }
 
   /** Takes the point back to the start of the trial step. */
@@ -352,8 +251,8 @@ export class EventStepper<T> implements Stepper<T> {
       clock.rest();
       this.sides = this.sidesOn(branches);
       this.sides.settle({ state: point.state, constants });
-      this.events.forEach((_, k) => this.sides.surfaces[k].restore(sides.surfaces[k].memory()));
-      this.notes.set(NOT_LOCATED, notLocated(clock.now()));
+      this.model.events.forEach((_, k) => this.sides.surfaces[k].restore(sides.surfaces[k].memory()));
+      this.notes.stopLocating();
       this.enter(point);
       return work();
     }
@@ -367,22 +266,13 @@ export class EventStepper<T> implements Stepper<T> {
     return new Sides(this.A, systemOf(this.model), branches, this.clock);
   }
 
-  /** Notes a crossing, and gives it back if the step must end there. */
-  private cross(crossing: Crossing, time: Q.Exact, state: readonly T[]): Firing<T>[] {
-    const surface = this.sides.surfaces[crossing.surface];
-    const event = this.events[crossing.surface] as ModelEvent | undefined;
-    if (event) surface.side = crossing.side;
-    if (event && !this.firesOn(event, crossing.side)) return [];
-    if (surface.pilesUp(this.A.bits)) {
-      this.retreat();
-      throw event ? piledUp(event, time) : chatters(this.sides.switchOf(crossing.surface), this.clock.now());
+  private cross(group: readonly Crossing[], time: Q.Exact, state: readonly T[]): Firing<T>[] {
+    try {
+      return group.flatMap((crossing) => this.firings.cross(this.sides, crossing, time, state));
+    } catch (error) {
+      if (error instanceof Stall) this.retreat();
+      throw error;
     }
-    if (!event) return [{ ...crossing, stop: false }];
-    const action = this.listener?.(event, time, state);
-    const stop = event.stop || action?.stop === true;
-    return stop || event.resets.length > 0 || action?.changes
-      ? [{ ...crossing, event, stop, changes: action?.changes }]
-      : [];
   }
 
   /** The time at a part of the step, as short a number as the arithmetic's precision allows. */

@@ -5,7 +5,7 @@ import type { Constants } from '../constants.js';
 import type { System } from '../system.js';
 import type { Branch, Branches } from './branches.js';
 import { gauge, onSurfaces } from './gauge.js';
-import type { Root } from './search.js';
+import type { Root } from './location/search.js';
 import { Surface } from './surface.js';
 
 export interface Crossing extends Root {

@@ -1,6 +1,6 @@
-import * as Q from '../../arithmetic/exact.js';
+import * as Q from '../../../arithmetic/exact.js';
 import type { AlongStep } from './along-step.js';
-import type { Surface } from './surface.js';
+import type { Surface } from '../surface.js';
 import { ZeroSearch } from './zeros.js';
 
 // Places are parts of the step, and sizes are base-2 logarithms.

@@ -1,14 +1,14 @@
 /** The crossings of all the surfaces that are watched in one step. */
-import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
-import * as Q from '../../arithmetic/exact.js';
-import type { Clock } from '../../jet/clock.js';
-import type { Constants } from '../constants.js';
-import { largestTerm } from '../control/terms.js';
-import type { Piece } from '../stepper.js';
+import type { RealArithmetic } from '../../../arithmetic/arithmetic.js';
+import * as Q from '../../../arithmetic/exact.js';
+import type { Clock } from '../../../jet/clock.js';
+import type { Constants } from '../../constants.js';
+import { largestTerm } from '../../control/terms.js';
+import type { Piece } from '../../stepper.js';
 import { AlongStep } from './along-step.js';
-import type { Branch } from './branches.js';
+import type { Branch } from '../branches.js';
 import { scan, scanOfFlat, signBeyond, type Resolution, type Scan } from './search.js';
-import type { Crossing, Sides } from './sides.js';
+import type { Crossing, Sides } from '../sides.js';
 
 /** The times of a run are good to 2^this roundings of the time that has passed. */
 const TIME_NOISE = 2;

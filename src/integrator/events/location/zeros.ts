@@ -2,13 +2,13 @@
  * Where a function along a step may be zero. Its Taylor series mostly settles that. Where the series errs by more than
  * the function's own rounding, the function is interpolated anew, on ever shorter spans. Sizes are base-2 logarithms.
  */
-import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
-import * as Q from '../../arithmetic/exact.js';
-import { horner } from '../../arithmetic/horner.js';
-import { multiplyVector } from '../../arithmetic/matrix.js';
-import { logSum } from '../control/noise.js';
-import { Interpolation } from '../implicit/radau-nodes.js';
-import { sizeOf } from '../sizes.js';
+import type { RealArithmetic } from '../../../arithmetic/arithmetic.js';
+import * as Q from '../../../arithmetic/exact.js';
+import { horner } from '../../../arithmetic/horner.js';
+import { multiplyVector } from '../../../arithmetic/matrix.js';
+import { logSum } from '../../control/noise.js';
+import { Interpolation } from '../../implicit/radau-nodes.js';
+import { sizeOf } from '../../sizes.js';
 import type { AlongStep, Span } from './along-step.js';
 import { passagesOf, type Passage } from './roots.js';
 

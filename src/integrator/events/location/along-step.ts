@@ -1,17 +1,17 @@
-import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
-import type { BigFloat } from '../../arithmetic/big-float.js';
-import { bigfloat } from '../../arithmetic/bigfloat-arithmetic.js';
-import * as Q from '../../arithmetic/exact.js';
-import { horner } from '../../arithmetic/horner.js';
-import { cached } from '../../support/cached.js';
-import { ArithmeticError, ifDefined } from '../../support/errors.js';
-import { converter } from '../arithmetics.js';
-import { Constants } from '../constants.js';
-import { SKETCH, type Instant } from '../pulses/pulses.js';
-import type { Piece } from '../stepper.js';
-import type { System } from '../system.js';
-import { gauge, valuesAt } from './gauge.js';
-import { Outputs } from './outputs.js';
+import type { RealArithmetic } from '../../../arithmetic/arithmetic.js';
+import type { BigFloat } from '../../../arithmetic/big-float.js';
+import { bigfloat } from '../../../arithmetic/bigfloat-arithmetic.js';
+import * as Q from '../../../arithmetic/exact.js';
+import { horner } from '../../../arithmetic/horner.js';
+import { cached } from '../../../support/cached.js';
+import { ArithmeticError, ifDefined } from '../../../support/errors.js';
+import { converter } from '../../arithmetics.js';
+import { Constants } from '../../constants.js';
+import { SKETCH, type Instant } from '../../pulses/pulses.js';
+import type { Piece } from '../../stepper.js';
+import type { System } from '../../system.js';
+import { gauge, valuesAt } from '../gauge.js';
+import { Outputs } from '../outputs.js';
 import { dominates, rescale } from './roots.js';
 
 /** The series of a function of polynomials is taken so many orders past theirs. */

@@ -1,11 +1,11 @@
 /** Where on [0, 1] a polynomial that has an error may be zero. */
-import type { RealArithmetic } from '../../arithmetic/arithmetic.js';
-import { bigfloat } from '../../arithmetic/bigfloat-arithmetic.js';
-import * as Q from '../../arithmetic/exact.js';
-import { float64 } from '../../arithmetic/float64.js';
-import { derivative, horner } from '../../arithmetic/horner.js';
-import { ArithmeticError } from '../../support/errors.js';
-import { logSum } from '../control/noise.js';
+import type { RealArithmetic } from '../../../arithmetic/arithmetic.js';
+import { bigfloat } from '../../../arithmetic/bigfloat-arithmetic.js';
+import * as Q from '../../../arithmetic/exact.js';
+import { float64 } from '../../../arithmetic/float64.js';
+import { derivative, horner } from '../../../arithmetic/horner.js';
+import { ArithmeticError } from '../../../support/errors.js';
+import { logSum } from '../../control/noise.js';
 
 /** A span in which the sign is not plain. Outside such spans the function that the polynomial stands for has no root. */
 export interface Passage<T> {
