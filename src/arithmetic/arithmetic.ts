@@ -88,6 +88,8 @@ export interface EnclosingArithmetic<T> extends Arithmetic<T> {
   contains(outer: T, inner: T): boolean;
   /** The sign that all members have, and otherwise 0. That of a polynomial is its constant's. */
   sureSign(x: T): number;
+  /** For truncated values, of which one with no terms may yet stand for more than zero. */
+  isZero?(x: T): boolean;
 }
 
 export function encloses<T>(arithmetic: Arithmetic<T> | { bits: number }): arithmetic is EnclosingArithmetic<T> {

@@ -65,7 +65,7 @@ export class Drift<T> {
     );
   }
 
-  note(stepper: Stepper<T>): void {
+  note(stepper: Pick<Stepper<T>, 'value'>): void {
     const { arithmetic: A, real, values } = this;
     for (let i = 0, at = 0; at < values.length; i++, at += 3) {
       const value = stepper.value(i);

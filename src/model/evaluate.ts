@@ -54,7 +54,7 @@ function powerOf<T>(node: Expression, A: Arithmetic<T>): Operation<T> {
 function comparison<T>(A: EnclosingArithmetic<T>): Compare<T> {
   return (x, y) => {
     const gap = A.sub(x, y);
-    if (A.sureSign(gap) !== 0 || A.log2Abs(gap) === -Infinity) return A.sureSign(gap);
+    if (A.sureSign(gap) !== 0 || (A.isZero?.(gap) ?? A.log2Abs(gap) === -Infinity)) return A.sureSign(gap);
     throw new ArithmeticError('domain', 'this piecewise function may switch within the range');
   };
 }

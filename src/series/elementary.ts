@@ -1,4 +1,4 @@
-import type { Arithmetic, FunctionName } from '../arithmetic/arithmetic.js';
+import { encloses, type Arithmetic, type FunctionName } from '../arithmetic/arithmetic.js';
 import * as Q from '../arithmetic/exact.js';
 import { lower } from '../jet/lower/index.js';
 import { Recurrences } from '../jet/recurrences.js';
@@ -110,6 +110,9 @@ export class Elementary<T> {
   }
 
   atan2(y: Parts<T>, x: Parts<T>): Parts<T> {
+    const A = this.H.arithmetic;
+    if (encloses(A) && y.length > 1 && A.sureSign(y[0].get(0)) === 0 && A.sureSign(x[0].get(0)) <= 0)
+      throw new ArithmeticError('domain', 'atan2 may jump here, so it has no power series');
     return this.run('atan2', [y, x], (args) => apply('atan2', args));
   }
 

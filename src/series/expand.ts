@@ -14,7 +14,7 @@ import { byName } from '../support/records.js';
 import { givenIn, isOrdered, signOf, valueOfGiven } from './coefficients.js';
 import { checkKnownNames, checkNames, positionOfName } from './names.js';
 import type { Polynomial } from './polynomial.js';
-import { polynomials, type Polynomials } from './ring.js';
+import { isConstantZero, polynomials, type Polynomials } from './ring.js';
 
 /** Numbers by name. With intervals, a pair or a text such as `"1 +- 1e-6"` is a range. */
 export type Values<T> = Readonly<Record<string, T | Numeric | readonly [Numeric, Numeric]>>;
@@ -94,7 +94,7 @@ function comparison<T>(ring: Polynomials<T>): Compare<Polynomial<T>> | undefined
   return (f, g) => {
     const gap = ring.sub(f, g);
     const sign = signOf(ring.arithmetic, gap.constant);
-    if (sign !== 0 || (gap.parts.length === 1 && gap.parts[0].terms === 0)) return sign;
+    if (sign !== 0 || isConstantZero(gap)) return sign;
     throw new ArithmeticError('domain', 'this has no power series here, since it changes branch at the point');
   };
 }

@@ -192,7 +192,13 @@ function enclosing<T>(
         return holds;
       }),
     sureSign: (f) => A.sureSign(f.constant),
+    isZero: isConstantZero,
   };
+}
+
+/** A polynomial whose terms were all cut off has parts, though they are empty. */
+export function isConstantZero({ parts }: Polynomial<unknown>): boolean {
+  return parts.length === 1 && parts[0].terms === 0;
 }
 
 export function listOfTerms<Term>(terms: Iterable<Term>): Term[] {

@@ -1,17 +1,19 @@
 /** A model as the plain functions that other solvers take. */
 import { modelOf } from '../api/model.js';
 import type { Only } from '../api/options.js';
-import type { Arithmetic } from '../arithmetic/arithmetic.js';
+import { encloses, type Arithmetic } from '../arithmetic/arithmetic.js';
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { readGivens, START_OPTIONS, type StartOptions } from '../integrator/givens.js';
 import { constantsOf, startState } from '../integrator/problem.js';
 import { Field, type Vector } from '../integrator/field.js';
 import { startNotes } from '../integrator/start-notes.js';
+import { breaksIn, mayBreak } from '../model/breaks.js';
 import { jacobian } from '../model/differentiate.js';
 import { variable, type Expression } from '../model/expression.js';
 import { refuseKinds } from '../model/kinds.js';
 import type { Model } from '../model/model.js';
-import { InputError } from '../support/errors.js';
+import { cached } from '../support/cached.js';
+import { ArithmeticError, InputError } from '../support/errors.js';
 import type { Note } from '../support/notes.js';
 import { checkOptionNames } from '../support/options.js';
 
@@ -67,8 +69,13 @@ export function equations<T = number>(source: Model | string, options: Equations
       variables.map((name) => variable(name)),
     );
     const entries = functionOf(rows.flatMap((row) => [...row.values()]));
+    const breaks = encloses(A) ? breaksIn(model.rates, (leaf) => leaf.op === 'variable') : [];
+    const parts = new Map<Expression, ReturnType<typeof functionOf>>();
     return (t, state) => {
       const values = entries(t, state);
+      const valueOf = (part: Expression): T => cached(parts, part, () => functionOf([part]))(t, state)[0];
+      const found = encloses(A) && breaks.find((one) => mayBreak(A, one, valueOf));
+      if (found) throw new ArithmeticError('domain', 'this may have a kink or a jump in the range', found.node.place);
       let next = 0;
       return rows.map((row) => {
         const full = new Array<T>(variables.length).fill(A.zero);

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { normalForm, polynomials } from '../../src/api/series.js';
 import { energy, nBody } from '../../src/celestial/index.js';
 import { bigfloat, enclose, float64, Integrator, interval, jet, rational, solve } from '../../src/index.js';
+import { equations } from '../../src/validate/index.js';
 import { failureOf } from '../support.js';
 
 const I = interval(float64);
@@ -113,4 +115,43 @@ test('a mass whose range is about zero still attracts', () => {
   ];
   expectHolds(energy(bodies, { arithmetic: I }), -0.5, 1.001);
   expect(enclose(nBody(bodies), { to: 0.01 }).state["x_b'"].lo).toBeLessThan(-0.005);
+});
+
+describe('no derivative is taken on a kink or a jump', () => {
+  test.each(['if(a == 0, 1, expm1(a)/a)', 'max(a, 0) + min(a, 0)', 'abs(a)*sign(a)', 'atan2(a, -1)'])('%s', (f) => {
+    for (const a of ['0', '[-1, 1]'])
+      for (const text of [`x' = 0; x(0) = ${f}`, `x' = ${f}; x(0) = 0`]) {
+        const model = `param b = ${a}; param a = 2*b; ${text}`;
+        expect(['not-smooth', 'not-supported', 'domain']).toContain(failureOf(() => run(model, { sensitivity: ['b'] })).code);
+      }
+    const { jacobian } = equations(`a' = ${f}`, { arithmetic: I });
+    expect(failureOf(() => jacobian(I.zero, [I.zero])).code).toBe('domain');
+  });
+
+  test('but beside one, and in other directions', () => {
+    const text = "param a = [1, 2]; param b = 0; x' = abs(a)*(1 + abs(b)) + atan2(b, a); x(0) = 0";
+    expectHolds(run(text, { sensitivity: ['a'] }).sensitivity.x.a, 1, 1e-14);
+    expectHolds(equations("x' = abs(x)", { arithmetic: I }).jacobian(I.zero, [I.from(-2, -1)])[0][0], -1, 1e-14);
+  });
+
+  test('in polynomials', () => {
+    const R = polynomials({ variables: ['h'], degree: 1, arithmetic: I });
+    const cutOff = "param a = 0; x' = 0; x(0) = if(a^2 > 0, sin(a^2)/a, 0)";
+    expect(failureOf(() => run(cutOff, { arithmetic: R, params: { a: R.variable('h') } })).code).toBe('domain');
+    const jumping = 'param k = [-0.1, 0.1]; hamiltonian(q | p) = p^2/2 + q^2/2 + q^3/10 + k*q - q*atan2(q, -1)/100';
+    expect(() => normalForm(jumping, { arithmetic: I, degree: 4 })).toThrow(/atan2 may jump/);
+  });
+});
+
+test('a step is read with the parameters that it was taken with', () => {
+  const integrator = new Integrator("param a = 1; x' = a; x(1e60) = 0", { arithmetic: I });
+  integrator.step('1e60 + 4');
+  integrator.set({ a: 0 });
+  expectHolds(integrator.at('1e60 + pi').x, Math.PI, 0.1);
+});
+
+test('a drift reaches to an irrational end', () => {
+  const driftAt = (to) => run("x' = 1; x(1) = 0; invariant e = x", { to }).invariants.e.drift.hi;
+  expect(driftAt('2 + exp(-200)')).toBeGreaterThan(1);
+  expect(driftAt('1 + exp(-200)')).toBeGreaterThan(Math.exp(-200));
 });

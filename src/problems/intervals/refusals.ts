@@ -1,21 +1,28 @@
-import type { Arithmetic } from '../../arithmetic/arithmetic.js';
+import type { EnclosingArithmetic } from '../../arithmetic/arithmetic.js';
 import { Branches } from '../../integrator/events/branches.js';
 import type { Givens } from '../../integrator/givens.js';
+import { constantsOf } from '../../integrator/problem.js';
+import { readDirections } from '../../integrator/sensitivity.js';
 import { systemOf } from '../../integrator/system.js';
 import { ONE } from '../../model/algebra.js';
+import { breaksIn, mayBreak } from '../../model/breaks.js';
+import { handleOf } from '../../model/derived-starts.js';
 import { directionalDerivative } from '../../model/differentiate.js';
-import { paramsIn, shapeNumbering } from '../../model/graph.js';
+import type { Expression } from '../../model/expression.js';
+import { paramsIn, shapeNumbering, usesOf, VARYING } from '../../model/graph.js';
 import { KINDS, refuseKinds } from '../../model/kinds.js';
-import type { Model } from '../../model/model.js';
+import type { Given, Model } from '../../model/model.js';
+import { cached } from '../../support/cached.js';
 import { InputError, ModelError } from '../../support/errors.js';
 
 /** Refuses what a run in intervals cannot hold the truth of. */
-export function refuseUnproved(
-  { name }: Arithmetic<unknown>,
+export function refuseUnproved<T>(
+  A: EnclosingArithmetic<T>,
   model: Model,
-  givens: Givens<unknown>,
+  givens: Givens<T>,
   { method, sensitivity }: { readonly method?: string; readonly sensitivity?: unknown },
 ): void {
+  const { name } = A;
   refuseKinds(model, `a run in ${name}`, KINDS, 'A real arithmetic takes it, without proof.');
   if (method === 'implicit')
     throw new InputError(
@@ -36,6 +43,7 @@ export function refuseUnproved(
       `for a sensitivity in ${name}, the start time cannot use a parameter.`,
       givens.start.place,
     );
+  refuseBreaks(A, model, givens, readDirections(model, sensitivity));
   // The variational equations differentiate the middle of a range, which moves as the whole does if the width is fixed.
   const shapeOf = shapeNumbering();
   for (const [subject, { range = [] }] of [...givens.initial, ...givens.params]) {
@@ -52,4 +60,27 @@ export function refuseUnproved(
         range[0]?.place,
       );
   }
+}
+
+function refuseBreaks<T>(A: EnclosingArithmetic<T>, model: Model, givens: Givens<T>, directions: string[]): void {
+  const handles = new Set(directions.map((direction) => handleOf(givens, direction)));
+  const partsOf = ({ value, range }: Given): Expression[] => [value, ...(range ?? [])];
+  const moving = new Map<string, boolean>();
+  const moves = (name: string): boolean => {
+    const given = givens.params.get(name);
+    return cached(moving, name, () => handles.has(name) || (!!given && paramsIn(partsOf(given)).some(moves)));
+  };
+  const roots = [...model.rates, ...[...givens.initial.values(), ...givens.params.values()].flatMap(partsOf)];
+  const constants = constantsOf(givens, A);
+  const found = breaksIn(roots, (leaf) => leaf.op === 'param' && moves(leaf.name))
+    // Each step sees to those that depend on the state or the time.
+    .filter(({ node }) => !(usesOf(node) & VARYING))
+    .find((one) => mayBreak(A, one, (part) => constants.values([part])[0]));
+  if (found)
+    throw new ModelError(
+      'not-smooth',
+      'this may have a kink or a jump at the given parameters, so it has no proved sensitivity. ' +
+        'Move the parameter, or leave it out of the sensitivity.',
+      found.node.place,
+    );
 }

@@ -19,6 +19,9 @@ import { IntervalStepper } from './stepper.js';
 
 export class IntervalRun<T> extends Run<T> {
   private readonly seriesOf: (constants: Constants<T>) => ProvedSeries<T>;
+  /** A step may be read after the parameters have changed. */
+  private readonly constantsOf = new WeakMap<Piece<T>, Constants<T>>();
+  private readonly plain: View<T>;
 
   constructor(A: EnclosingArithmetic<T>, { problem, settings, method, view }: Plan<T>, options: OutputOptions<T>) {
     const made = new WeakMap<Constants<T>, ProvedSeries<T>>();
@@ -37,6 +40,7 @@ export class IntervalRun<T> extends Run<T> {
       atTrueTimes,
     );
     this.seriesOf = seriesOf;
+    this.plain = view;
     const unused = [
       ...(method.name === PROVED_TAYLOR.name ? [] : ['method']),
       ...(settings.control === 'default' ? [] : ['control']),
@@ -54,10 +58,20 @@ export class IntervalRun<T> extends Run<T> {
   }
 
   override follow(schedule: Schedule): void {
-    const { clock } = this.flow;
+    const { flow } = this;
     // An end that takes no step may still stand for another time.
-    if (schedule.end.doubt && Q.compare(schedule.end, clock.now()) === 0) clock.set(schedule.end);
+    if (schedule.end.doubt && Q.compare(schedule.end, flow.clock.now()) === 0) {
+      flow.clock.set(schedule.end);
+      const series = this.seriesOf(flow.constants);
+      const slots = series.slotsAbout(flow.point().state, schedule.end);
+      flow.drift.note({ value: (index) => slots[series.tape.values[index]] });
+    }
     super.follow(schedule);
+  }
+
+  override onStep(piece: Piece<T>): void {
+    this.constantsOf.set(piece, this.flow.constants);
+    super.onStep(piece);
   }
 
   /** The change is made at the true time, to which the state is taken by the old equations, and back by the new. */
@@ -76,14 +90,17 @@ export class IntervalRun<T> extends Run<T> {
     span: readonly [Q.Exact, Q.Exact],
     only: readonly T[],
   ): Values<T> {
-    const { flow, view } = this;
-    const state = super.denseState(pieces, given, span, only);
-    const time = readExact(given, 'the time', flow.arithmetic);
-    if (pieceAt(pieces, time)) return state;
-    const distance = (end: Q.Exact): Q.Exact => Q.abs(Q.sub(time, end));
+    const { flow } = this;
+    // It refuses a time that is out of range.
+    super.denseState(pieces, given, span, only);
+    const wanted = readExact(given, 'the time', flow.arithmetic);
+    const distance = (end: Q.Exact): Q.Exact => Q.abs(Q.sub(wanted, end));
     const end = span[Q.compare(distance(span[0]), distance(span[1])) < 0 ? 0 : 1];
-    const piece = pieceAt(pieces, end);
-    return view.sample(Q.inPlaceOf(end, time), piece ? stateAt(flow.arithmetic, piece, end) : only, flow).state;
+    const time = pieceAt(pieces, wanted) ? wanted : Q.inPlaceOf(end, wanted);
+    const piece = pieceAt(pieces, time);
+    const series = this.seriesOf((piece && this.constantsOf.get(piece)) ?? flow.constants);
+    return this.plain.sample(time, series.about(piece ? stateAt(flow.arithmetic, piece, time) : only, time), flow)
+      .state;
   }
 }
 

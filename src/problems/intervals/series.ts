@@ -73,6 +73,11 @@ export class ProvedSeries<T> {
     throw new Stall('domain', `intervals cannot prove that the equations are smooth about t = ${showTime(time)}.`);
   }
 
+  /** The value of each slot of the tape, at every time within the time's doubt. */
+  slotsAbout(state: readonly T[], time: Q.Exact): T[] {
+    return this.recurrences.values(this.about(state, time), () => this.A.fromExact(time));
+  }
+
   private jet(state: readonly T[], time: T, unit: T, order: number): T[][] | undefined {
     const { A, recurrences, tape } = this;
     try {

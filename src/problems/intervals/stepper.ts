@@ -116,9 +116,8 @@ export class IntervalStepper<T> implements Stepper<T> {
   release(): void {}
 
   private moveTo(state: readonly T[], time: Q.Exact): void {
-    const { A } = this;
     try {
-      this.values = this.series.recurrences.values(state, () => A.fromExact(time));
+      this.values = this.series.slotsAbout(state, time);
     } catch (error) {
       if (!(error instanceof ArithmeticError) || error.code === 'irrational') throw error;
       throw this.fault(state);
