@@ -4,7 +4,7 @@ import { formatDecimal } from '../arithmetic/decimal-text.js';
 import * as Q from '../arithmetic/exact.js';
 import type { Clock } from '../jet/clock.js';
 import { Recurrences } from '../jet/recurrences.js';
-import type { Operation, Slot, Tape } from '../jet/tape.js';
+import { divisorOf, type Operation, type Slot, type Tape } from '../jet/tape.js';
 import { ArithmeticError } from '../support/errors.js';
 import type { Tolerances } from './settings.js';
 import { nearestSingularity } from './singularities/nearest.js';
@@ -40,13 +40,6 @@ export function shortestPart({ least, bits }: Tolerances): number {
 
 function operationAt({ tape }: Scene<unknown>, slot: Slot): Operation | undefined {
   return tape.operations[slot - tape.states];
-}
-
-/** The slot that must not vanish for an operation to have a series. */
-function divisorOf(operation: Operation): Slot | undefined {
-  if (operation.kind === 'quotient') return operation.b;
-  if (operation.kind === 'power') return operation.a;
-  return operation.kind === 'inverse-chain' && operation.companion >= 0 ? operation.companion : undefined;
 }
 
 function divides(operation: Operation): boolean {

@@ -15,6 +15,8 @@ import { rootsOf, systemOf, withRoots } from './system.js';
 
 /** A start under 2^LATE costs too few digits to be worth a variable, and a tape of its own. */
 const LATE = 10;
+/** Each degree of a power of the time costs a product. */
+const MOST_DEGREE = 8;
 /** No model can have this name. */
 export const ELAPSED = 'the time since the start';
 
@@ -39,6 +41,10 @@ function plain(whole: Expression): Split {
   return { offset: varies ? ZERO : whole, rest: varies ? whole : ZERO, late: false, whole };
 }
 
+function times(a: Split, b: Split): Split {
+  return late(product(a.offset, b.offset), sum([product(a.offset, b.rest), product(a.rest, b.whole)]));
+}
+
 /** An operation of which some argument holds the start. */
 function combine(node: Expression, args: readonly Split[]): Split | undefined {
   const { op, place } = node;
@@ -51,6 +57,10 @@ function combine(node: Expression, args: readonly Split[]): Split | undefined {
     const factor = args.reduce((all, arg) => (arg === varying[0] ? all : product(all, arg.whole)), ONE);
     return late(product(factor, varying[0].offset), product(factor, varying[0].rest));
   }
+  if (op === 'mul' && a.late && b.late) return times(a, b);
+  const exponent = op === 'pow' && usesOf(b.whole) === 0 ? exactValue(b.whole) : undefined;
+  const degree = exponent && Q.isInteger(exponent) ? Q.toDouble(exponent) : 0;
+  if (degree >= 1 && degree <= MOST_DEGREE) return Array<Split>(degree).fill(a).reduce(times);
   if (op === 'sin' || op === 'cos' || op === 'tan') {
     const phase = apply('atan2', [apply('sin', [a.offset], place), apply('cos', [a.offset], place)], place);
     return plain({ ...node, args: [sum([a.rest, phase])] });

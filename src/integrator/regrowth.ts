@@ -21,7 +21,7 @@ const SAMPLES = 32;
 /** A growth by this much takes three digits. */
 const HARMFUL = 10;
 
-/** A variable is unwatched until it has been above its floor, and once it is set to zero. */
+/** A variable that is zero is unwatched until it has been above its floor, since until then others drive it. */
 const [UNWATCHED, FOLLOWED, FALLEN] = [0, 1, 2];
 
 /** The time for which some variable has been under its floor. */
@@ -54,7 +54,7 @@ export class RegrowthWatch<T> {
     this.underflow = A.maxExponent > NARROW_RANGE ? -Infinity : FAINT - A.maxExponent;
     this.isIdle = method.underlying !== undefined || A.bits === Infinity || this.floorOf(0, 0) === -Infinity;
     this.peaks = problem.model.variables.map(() => -Infinity);
-    this.status = problem.model.variables.map(() => UNWATCHED);
+    this.status = problem.point.state.map((value) => (A.log2Abs(value) > -Infinity ? FOLLOWED : UNWATCHED));
   }
 
   /** To be called at the start, when a look is due, and on arrival. */
@@ -173,8 +173,8 @@ export class RegrowthWatch<T> {
     this.note = {
       code: 'regrowth',
       message:
-        `${listed(fallen)} fell under ${limit} near t = ${showTime(Q.fromDouble(spell.since), 3)} and lost digits there, ` +
-        `and the equations then magnify that loss. The result may have no right digit. ${advice}`,
+        `${listed(fallen)} lost digits under ${limit} from about t = ${showTime(Q.fromDouble(spell.since), 3)}, and the equations ` +
+        `then magnify that loss. The result may be far less accurate than the tolerance, or have no right digit. ${advice}`,
     };
   }
 }

@@ -13,7 +13,7 @@ import { Stall, type Method } from './stepper.js';
 
 /** What a watch reads of a flow. */
 export interface Watched<T> {
-  readonly problem: { readonly model: Model };
+  readonly problem: { readonly model: Model; readonly point: { readonly state: readonly T[] } };
   readonly settings: Settings<T>;
   readonly method: Method;
   readonly clock: Clock;

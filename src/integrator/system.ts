@@ -5,6 +5,7 @@ import type { Tape } from '../jet/tape.js';
 import { exactValue } from '../model/constant.js';
 import { number, param, rewrite, type Expression } from '../model/expression.js';
 import type { Model } from '../model/model.js';
+import { cached } from '../support/cached.js';
 import type { Constants } from './constants.js';
 
 /** What a stepper integrates: `variables[i]' = rates[i]`. */
@@ -76,4 +77,11 @@ export function recurrencesOf<T>(system: System, constants: Constants<T>): Recur
   const recurrences = new Recurrences(tapeOf(system, constants.params), constants.arithmetic);
   recurrences.scalars = constants.values(recurrences.tape.scalars);
   return recurrences;
+}
+
+const bare = new WeakMap<System, System>();
+
+/** For a method that leaves the functions of events to whoever watches its steps. */
+export function withoutOutputs(system: System): System {
+  return system.outputs.length === 0 ? system : cached(bare, system, () => ({ ...system, outputs: [] }));
 }

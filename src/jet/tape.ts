@@ -62,3 +62,10 @@ export interface Tape {
   /** Quantities that are wanted only at the ends of steps, such as invariants. */
   readonly values: readonly Slot[];
 }
+
+/** The slot that must not vanish for an operation to have a series. */
+export function divisorOf(operation: Operation): Slot | undefined {
+  if (operation.kind === 'quotient') return operation.b;
+  if (operation.kind === 'power') return operation.a;
+  return operation.kind === 'inverse-chain' && operation.companion >= 0 ? operation.companion : undefined;
+}

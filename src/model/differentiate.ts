@@ -129,6 +129,23 @@ export function jacobian(roots: readonly Expression[], leaves: readonly Expressi
   return rows.map((row) => new Map([...row].filter(([, entry]) => !isZero(entry)).sort(([j], [k]) => j - k)));
 }
 
+/** A node over more variables than this is no stencil, and only so many derivatives of such nodes fit in memory. */
+const WIDE = 64;
+const MOST_WIDE_DERIVATIVES = 1_500_000;
+
+/** Differentiation makes a node for each variable under each node, so these are counted before they fill the memory. */
+export function hasDenseJacobian(roots: readonly Expression[]): boolean {
+  let count = 0;
+  fold<readonly string[]>(roots, (node, args) => {
+    if (count > MOST_WIDE_DERIVATIVES) return [];
+    const under = args.filter((names) => names.length > 0);
+    const names = node.op === 'variable' ? [node.name] : under.length === 1 ? under[0] : [...new Set(under.flat())];
+    if (names.length > WIDE) count += names.length;
+    return names;
+  });
+  return count > MOST_WIDE_DERIVATIVES;
+}
+
 /** All partial derivatives of one expression, in reverse mode: together they cost a few times the expression. */
 export function gradient(root: Expression, leaves: readonly Expression[]): Expression[] {
   const order = postOrder([root]);

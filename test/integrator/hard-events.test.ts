@@ -95,6 +95,22 @@ it.each([float64, bigfloat(30), decimal(20)])(
   },
 );
 
+it.each([float64, bigfloat(30)])('so does one that leaves it after a switch, in $name', (arithmetic) => {
+  for (const rate of ['sign(z)', 'if(z > 0, 1, 0)']) {
+    const text = `z' = if(t < 1, 0, (t - 1)^50); y' = ${rate}; z(0) = 0; y(0) = 0`;
+    expectDigits(solve(text, { to: 2, arithmetic }).state.y, '1', 14);
+  }
+});
+
+it('a function that is zero only by underflow is noted', () => {
+  expect(codesOf(solve("y' = 1e-200; y(0) = 0; event e: y^2 = 1e-400", { to: 3 }))).toEqual(['event-uncertain']);
+});
+
+it('a multiple root has all of 300 digits', () => {
+  const { t } = solve("y' = 1; y(0) = 0; event e: (t - 2.1)^41 = 0 stop", { to: 3, arithmetic: bigfloat(300) });
+  expect(String(t)).toBe('2.1');
+});
+
 it('a touch that rounding could turn into a crossing is noted', () => {
   expect(codesOf(solve(`${CIRCLE}; event e: v = 1`, { to: 3 }))).toEqual(['event-uncertain']);
 });

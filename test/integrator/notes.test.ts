@@ -32,6 +32,12 @@ describe('a variable that sinks and grows back', () => {
     ["y' = (s - 60)*y; s' = 1; s(0) = 0; y(0) = 1", { to: 120 }],
     ["y' = (t - 60)*y + v; v' = (t - 60)*v - y; y(0) = 1; v(0) = 0", { to: 120 }],
     ["y' = (t - 60)*y; y(0) = 1", { to: 120, arithmetic: complex(float64) }],
+    ["x' = -20*x - (t - 25)*y; y' = -20*y - (t - 25)*x; x(0) = 1; y(0) = -1", { to: 90 }],
+    [
+      "x' = -40*x + (t - 5)*y; y' = -40*y + (t - 5)*z; z' = -40*z + (t - 5)*x; x(0) = 1; y(0) = 1; z(0) = 1",
+      { to: 90 },
+    ],
+    ["S' = -S*I; I' = S*I; S(0) = 1; I(0) = 1e-20", { to: 46, method: 'dormand-prince', tolerance: 1e-13 }],
     ["y' = y; y(0) = 1e-320", { to: 740 }],
     ["y' = (t - 25)*y; y(0) = 1", { to: 50, method: 'implicit' }],
     ["y' = (t - 12)*y; y(0) = 1", { to: 24, control: 'jorba-zou' }],
@@ -70,6 +76,11 @@ describe('a late start', () => {
     const { state, notes } = solve(text, { to, ...options });
     expectDigits(state.y, 'sin(1e15 + 3) - sin(1e15 + 0.1)', options.tolerance ? 9 : 13);
     expect([Object.keys(state), notes]).toEqual([['y'], []]);
+  });
+
+  it.each(['t^2', 't*t'])('keeps them in the chirp %s', (square) => {
+    const { state } = solve(`y' = cos(${square}/1e9)*2*t/1e9; y(1e9) = 0`, { to: '1e9 + 1' });
+    expectDigits(state.y, 'sin((1e9 + 1)^2/1e9) - sin(1e9)', 12);
   });
 
   it('keeps them in a reset, and in derivatives across an event', () => {

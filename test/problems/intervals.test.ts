@@ -122,7 +122,9 @@ describe('no derivative is taken on a kink or a jump', () => {
     for (const a of ['0', '[-1, 1]'])
       for (const text of [`x' = 0; x(0) = ${f}`, `x' = ${f}; x(0) = 0`]) {
         const model = `param b = ${a}; param a = 2*b; ${text}`;
-        expect(['not-smooth', 'not-supported', 'domain']).toContain(failureOf(() => run(model, { sensitivity: ['b'] })).code);
+        expect(['not-smooth', 'not-supported', 'domain']).toContain(
+          failureOf(() => run(model, { sensitivity: ['b'] })).code,
+        );
       }
     const { jacobian } = equations(`a' = ${f}`, { arithmetic: I });
     expect(failureOf(() => jacobian(I.zero, [I.zero])).code).toBe('domain');

@@ -15,7 +15,7 @@ import { EventNotes } from './event-notes.js';
 import { Firings, type Firing } from './firing.js';
 import { Jump } from './jump.js';
 import { Sides, type Crossing } from './sides.js';
-import { chatters } from './words.js';
+import { atPole, chatters } from './words.js';
 
 /** Steppers that are kept for branches that the run may come back to. */
 const KEPT = 8;
@@ -48,6 +48,7 @@ export class EventStepper<T> implements Stepper<T> {
   /** The state, while no stepper holds it because it has no value on the new branch. */
   private stranded: Point<T> | undefined;
   private direction = 0;
+  private isFresh = true;
 
   constructor(
     { model, constants, jumps }: Problem<T>,
@@ -155,6 +156,11 @@ export class EventStepper<T> implements Stepper<T> {
     this.review(step, until ?? Q.ONE);
     if (!until) return;
     const end = this.timeAt(until, length);
+    const pole = step.scans.find((scan) => scan.endsAtPole && scan.until === until);
+    if (pole) {
+      this.retreat();
+      throw atPole(this.model.events.at(pole.surface) ?? this.sides.switchOf(pole.surface), end);
+    }
     this.cut = { state: stateAt(this.A, piece, end), crossings: [], firings: [] };
     this.last = { ...piece, end };
     this.clock.proposeEnd(end);
@@ -182,6 +188,7 @@ export class EventStepper<T> implements Stepper<T> {
   private stepOnRightBranch(): StepCrossings<T> {
     const { A, clock, sides, settings } = this;
     const { surfaces } = sides;
+    const { least } = settings.tolerances;
     if (this.stranded) this.enter(this.stranded);
     // A run that turns back from a surface does not cross it again.
     if (this.direction === -clock.direction) sides.noteLying({ state: this.point().state, constants: this.constants });
@@ -192,7 +199,7 @@ export class EventStepper<T> implements Stepper<T> {
       if (limit) clock.shortOf(limit, () => this.inner.step(true));
       else this.inner.step();
       const piece = (this.last = this.inner.piece());
-      const step = new StepCrossings(A, sides, this.branch, this.constants, piece, clock, settings.tolerances.least);
+      const step = new StepCrossings(A, sides, this.branch, this.constants, piece, clock, least, this.isFresh);
       const { stray } = step;
       const shorter = stray || settings.step ? undefined : step.shorterEnd((surface) => this.firings.acts(surface));
       if (shorter) {
@@ -202,6 +209,7 @@ export class EventStepper<T> implements Stepper<T> {
       }
       if (!stray) {
         for (const { surface, first } of step.scans) this.setOut(surface, first);
+        this.isFresh = false;
         return step;
       }
       const here = { state: piece.state.map(([value]) => value), constants: this.constants };
@@ -297,6 +305,7 @@ export class EventStepper<T> implements Stepper<T> {
       stepper.release();
       steppers.delete(oldest);
     }
+    this.isFresh = true;
     this.stranded = point;
     this.inner.start(point, this.constants, memory);
     this.stranded = undefined;

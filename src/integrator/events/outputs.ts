@@ -1,6 +1,6 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import type { Recurrences } from '../../jet/recurrences.js';
-import type { Slot, Tape } from '../../jet/tape.js';
+import { divisorOf, type Slot, type Tape } from '../../jet/tape.js';
 import { ZERO } from '../../model/algebra.js';
 import { postOrder } from '../../model/expression.js';
 import { USES, usesOf } from '../../model/graph.js';
@@ -36,6 +36,8 @@ export class Outputs<T> {
   readonly readsTime: readonly boolean[];
   /** The variables that are read. Others may have any value. */
   readonly used: readonly number[];
+  /** Slots that have a zero or a pole wherever an output is singular. */
+  readonly divisors: readonly Slot[];
   /** All that the outputs can make, and those of high powers, of which no series shows anything. */
   readonly pulses: Pulses<T> | undefined;
   readonly powerPulses: Pulses<T> | undefined;
@@ -64,6 +66,9 @@ export class Outputs<T> {
     this.readsState = system.outputs.map((output) => (usesOf(output) & USES.variable) !== 0);
     this.readsTime = system.outputs.map((output) => (usesOf(output) & USES.time) !== 0);
     this.used = system.variables.flatMap((name, i) => (names.has(name) ? [i] : []));
+    this.divisors = tape.operations.flatMap((operation) =>
+      operation.kind === 'chain' && operation.name === 'tan' ? operation.companions : (divisorOf(operation) ?? []),
+    );
     this.pulses = Pulses.of(system.outputs, system.variables, constants);
     this.powerPulses = Pulses.of(system.outputs, system.variables, constants, true);
   }
@@ -79,8 +84,8 @@ export class Outputs<T> {
     return roundingNoise(tape, this.A, scalars, (slot) => slots[slot], scales);
   }
 
-  /** The series of each output along polynomials in `(t - time) / unit`. */
-  compose(state: readonly (readonly T[])[], time: T, unit: T, order: number): T[][] {
+  /** The series of each output, and of each divisor, along polynomials in `(t - time) / unit`. */
+  compose(state: readonly (readonly T[])[], time: T, unit: T, order: number): Record<'outputs' | 'divisors', T[][]> {
     const { A, recurrences } = this;
     const start = state.map(([value]) => value);
     recurrences.start(this.slotsAt(start, time), unit);
@@ -88,6 +93,7 @@ export class Outputs<T> {
       for (const i of this.used) recurrences.series[i][n] = state[i][n] ?? A.zero;
       recurrences.operate(n);
     }
-    return this.slots.map((slot) => recurrences.series[slot]);
+    const seriesOf = (slot: Slot): T[] => recurrences.series[slot];
+    return { outputs: this.slots.map(seriesOf), divisors: this.divisors.map(seriesOf) };
   }
 }

@@ -29,6 +29,16 @@ export function piledUp({ name, place }: ModelEvent, time: Q.Exact): Stall {
   );
 }
 
+export function atPole(subject: ModelEvent | Expression, time: Q.Exact): Stall {
+  const name = 'direction' in subject ? `the event "${subject.name}"` : nameOf(subject);
+  return new Stall(
+    'singular',
+    `the function of ${name} has a pole near t = ${showTime(time, 12)}, where it changes sign without being zero. ` +
+      'Multiply both sides by what makes it finite.',
+    subject.place,
+  );
+}
+
 export function eventAtStart({ name, resets }: ModelEvent, time: Q.Exact): Note {
   const advice = resets.length > 0 ? ' If it should, put its reset into the start values.' : '';
   return {

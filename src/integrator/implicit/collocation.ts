@@ -7,7 +7,7 @@ import { Field, type Vector } from '../field.js';
 import type { System } from '../system.js';
 import type { Allowance } from './accuracy.js';
 import { blocksOf, type Blocks } from './blocks.js';
-import { Interpolation } from './radau-nodes.js';
+import { Interpolation } from '../radau-nodes.js';
 import { ShiftedSystems } from './shifted-systems.js';
 import { tableauOf } from './tableau.js';
 

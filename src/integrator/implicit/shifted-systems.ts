@@ -1,6 +1,6 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
-import { jacobian } from '../../model/differentiate.js';
-import { fold, variable, type Expression } from '../../model/expression.js';
+import { hasDenseJacobian, jacobian } from '../../model/differentiate.js';
+import { variable, type Expression } from '../../model/expression.js';
 import { Field, type Vector } from '../field.js';
 import type { System } from '../system.js';
 import { withAuxiliaries } from './auxiliary.js';
@@ -9,30 +9,14 @@ import { patternOf, tooDense, type Pattern } from './pattern.js';
 
 /** A pivot must keep this many bits after cancellation. */
 const PIVOT_BITS = 8;
-/** A node over more variables than this is no stencil, and only so many derivatives of such nodes fit in memory. */
-const WIDE = 64;
-const MOST_WIDE_DERIVATIVES = 1_500_000;
 
 const structures = new WeakMap<System, { entries: Expression[]; pattern: Pattern }>();
-
-/** Differentiation makes a node for each variable under each node, so these are counted before they fill the memory. */
-export function isDense({ rates }: Pick<System, 'rates'>): boolean {
-  let count = 0;
-  fold<readonly string[]>(rates, (node, args) => {
-    if (count > MOST_WIDE_DERIVATIVES) return [];
-    const under = args.filter((names) => names.length > 0);
-    const names = node.op === 'variable' ? [node.name] : under.length === 1 ? under[0] : [...new Set(under.flat())];
-    if (names.length > WIDE) count += names.length;
-    return names;
-  });
-  return count > MOST_WIDE_DERIVATIVES;
-}
 
 function structureOf(system: System): { entries: Expression[]; pattern: Pattern } {
   let structure = structures.get(system);
   if (!structure) {
     const extended = withAuxiliaries(system);
-    if (isDense(extended)) throw tooDense(extended.variables.length);
+    if (hasDenseJacobian(extended.rates)) throw tooDense(extended.variables.length);
     const rows = jacobian(
       extended.rates,
       extended.variables.map((name) => variable(name)),

@@ -13,12 +13,12 @@ import { defectAt, pathOf } from '../piece.js';
 import { Pulses, type Instant } from '../pulses/pulses.js';
 import type { Settings } from '../settings.js';
 import { Stall, type Departure, type Piece, type Stepper } from '../stepper.js';
-import { recurrencesOf, type System } from '../system.js';
+import { recurrencesOf, withoutOutputs, type System } from '../system.js';
 import { harmfulUnderflow, mayBeLast } from '../underflow.js';
 import { Allowance, truncation } from './accuracy.js';
 import { blocksOf, type Blocks } from './blocks.js';
 import { Collocation, type Trial } from './collocation.js';
-import { Interpolation, range } from './radau-nodes.js';
+import { Interpolation, range } from '../radau-nodes.js';
 
 // Lengths of steps, their ratios and all sizes are base-2 logarithms.
 const SAFETY = Math.log2(0.85);
@@ -77,7 +77,7 @@ export class ImplicitStepper<T> implements Stepper<T> {
     const { A, clock, collocation, allowance } = this;
     for (const field of [collocation.rates, collocation.systems.jacobian]) field.setConstants(constants);
     if (!this.settings.step) this.pulses = Pulses.of(this.system.rates, this.system.variables, constants);
-    this.recurrences = recurrencesOf(this.system, constants);
+    this.recurrences = recurrencesOf(withoutOutputs(this.system), constants);
     this.here = { state, residue };
     [this.wanted, this.longest, this.fitting] = memory ?? [-Infinity, -Infinity, -Infinity];
     if (memory) allowance.restore(memory.slice(3));

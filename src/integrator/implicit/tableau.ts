@@ -6,7 +6,7 @@ import * as Q from '../../arithmetic/exact.js';
 import { float64 } from '../../arithmetic/float64.js';
 import { derivative, horner } from '../../arithmetic/horner.js';
 import { innerProduct, multiplyVector, transpose, type Matrix } from '../../arithmetic/matrix.js';
-import { Interpolation, range, remembered, rounded, type RadauRule } from './radau-nodes.js';
+import { Interpolation, range, remembered, rounded, type RadauRule } from '../radau-nodes.js';
 
 /**
  * In the eigenvectors of `a`, Newton's equations for all stages fall apart into one system `shift - h J` for each pair of

@@ -1,7 +1,7 @@
 import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
 import type { Constants } from '../../integrator/constants.js';
-import { Interpolation } from '../../integrator/implicit/radau-nodes.js';
+import { Interpolation } from '../../integrator/radau-nodes.js';
 import type { Problem } from '../../integrator/problem.js';
 import type { Settings } from '../../integrator/settings.js';
 import type { Piece } from '../../integrator/stepper.js';

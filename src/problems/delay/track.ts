@@ -2,7 +2,7 @@ import type { Arithmetic } from '../../arithmetic/arithmetic.js';
 import * as Q from '../../arithmetic/exact.js';
 import { horner } from '../../arithmetic/horner.js';
 import { multiplyVector } from '../../arithmetic/matrix.js';
-import type { Interpolation } from '../../integrator/implicit/radau-nodes.js';
+import type { Interpolation } from '../../integrator/radau-nodes.js';
 import { sizeOf } from '../../integrator/sizes.js';
 
 /** One variable over one step, as a polynomial in `(t - start) / unit`. */

@@ -3,7 +3,7 @@ import { horner } from '../../../src/arithmetic/horner.js';
 import { multiplyVector } from '../../../src/arithmetic/matrix.js';
 import { bigfloat, float64, solve } from '../../../src/index.js';
 import { patternOf } from '../../../src/integrator/implicit/pattern.js';
-import { Interpolation, range } from '../../../src/integrator/implicit/radau-nodes.js';
+import { Interpolation, range } from '../../../src/integrator/radau-nodes.js';
 import { tableauOf } from '../../../src/integrator/implicit/tableau.js';
 import { expectDigits } from '../../support.js';
 

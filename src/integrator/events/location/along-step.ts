@@ -19,7 +19,21 @@ const EXTRA_ORDERS = 4;
 /** Variables that wake one another from zero are followed through a chain of this length. */
 const WAKING_ROUNDS = 8;
 
+/** The logarithm of a linear function bends from its chord by this much over a span that is about as long as its zero is far. */
+const BEND = 0.1;
+/** The logarithm of an exponential, which has no zero, may bend by this part of its change. */
+const EXPONENTIAL_BEND = 1 / 64;
+/** A divisor within this of its rounding is at its zero, and shorter spans would show no more of it. */
+const AT_ZERO = 6;
+
 const HALF = Q.ratio(1, 2);
+
+/**
+ * Markov's inequality: on [0, 1], the slope of a polynomial is at most `2 degree^2` times its size. This is log2 of the factor.
+ */
+export function log2Markov(degree: number): number {
+  return 1 + 2 * Math.log2(degree);
+}
 
 /** Parts of a step. */
 export interface Span<T> {
@@ -27,12 +41,15 @@ export interface Span<T> {
   readonly high: T;
 }
 
+const isolated = new WeakMap<System, System[]>();
 const widened = new WeakMap<object, Constants<BigFloat>>();
 
 /** The functions of events and switches along one step, by the part `s` of the step. Sizes are base-2 logarithms. */
 export class AlongStep<T> {
   readonly outputs: Outputs<T>;
   readonly whole: Span<T>;
+  /** Once a series has been read: whether no divisor has a zero within the step's length. A method that has them sees to it. */
+  converges = true;
   private readonly stretch: T;
   private times: { start: T; length: T } | undefined;
   /** In powers of `s`. */
@@ -58,14 +75,29 @@ export class AlongStep<T> {
     this.stretch = A.fromExact(Q.div(Q.sub(piece.end, piece.start), piece.unit));
   }
 
+  /**
+   * Where an output is to be searched, and its index there. Outputs that may be singular are taken one by one, so that
+   * each has its values where another has none.
+   */
+  isolate(output: number): { along: AlongStep<T>; output: number } {
+    const { A, system, constants, piece, outputs } = this;
+    if (outputs.divisors.length === 0 || outputs.slots.length === 1) return { along: this, output };
+    const only = <Item>(list?: readonly Item[]): Item[] | undefined => list?.slice(output, output + 1);
+    const singles = cached(isolated, system, () => system.outputs.map((one) => ({ ...system, outputs: [one] })));
+    const own = { ...piece, outputs: only(piece.outputs), outputEnds: only(piece.outputEnds) };
+    return { along: new AlongStep(A, singles[output], constants, own), output: 0 };
+  }
+
   /** An output's Taylor series in `s`, if it has one. */
   series(output: number): readonly T[] | undefined {
     const { A, piece } = this;
-    const order = (): number => piece.state[0].length - 1 + EXTRA_ORDERS;
-    this.expansions ??=
-      piece.outputs?.map((series) => rescale(A, series, this.stretch)) ??
-      ifDefined(() => this.outputs.compose(this.state(), this.span().start, this.span().length, order())) ??
-      [];
+    if (piece.outputs) this.expansions ??= piece.outputs.map((series) => rescale(A, series, this.stretch));
+    else if (!this.expansions) {
+      const order = piece.state[0].length - 1 + EXTRA_ORDERS;
+      const made = ifDefined(() => this.outputs.compose(this.state(), this.span().start, this.span().length, order));
+      this.expansions = made?.outputs ?? [];
+      this.converges = made?.divisors.every((series) => dominates(series.map((c) => A.log2Abs(c)))) ?? false;
+    }
     return this.expansions[output];
   }
 
@@ -80,7 +112,44 @@ export class AlongStep<T> {
     if (outputs.linear[output]) return dominates(sizes);
     const end = piece.outputEnds?.[output] ?? this.value(output, A.one);
     const gap = end === undefined ? Infinity : A.log2Abs(A.sub(end, horner(A, series, stretch)));
-    return dominates(sizes, gap + 2) && this.peaks().length === 0;
+    return this.converges && dominates(sizes, gap + 2) && this.peaks().length === 0;
+  }
+
+  /**
+   * Whether the outputs are singular in a span or near it, as far as their divisors at these parts of it show. The last
+   * terms of a polynomial say nothing of its error there: `sqrt(x^2 + 1e-9)` looks like a line until x is almost 0.
+   */
+  isNearSingularity(span: Span<T>, parts: readonly T[]): boolean {
+    const { A, outputs } = this;
+    if (outputs.divisors.length === 0) return false;
+    const places = parts.map((part) => this.within(span, part));
+    const samples = places.map((s) => this.visit(s).slots);
+    if (!samples.every((slots) => slots !== undefined)) return true;
+    return outputs.divisors.some((slot) => {
+      const sizes = samples.map((slots) => A.log2Abs(slots[slot]));
+      const change = sizes[sizes.length - 1] - sizes[0];
+      const allowed = BEND + Math.abs(change) * EXPONENTIAL_BEND;
+      const sign = A.compare(samples[0][slot], A.zero);
+      const isSmooth = (size: number, k: number): boolean =>
+        Math.abs(size - sizes[0] - change * A.toNumber(parts[k])) <= allowed &&
+        sign * A.compare(samples[k][slot], A.zero) > 0;
+      if (sizes.every(isSmooth)) return false;
+      const isPlain = (k: number): boolean =>
+        sizes[k] > outputs.noise(samples[k], this.scales(places[k]))[slot] + AT_ZERO;
+      return [Math.max(...sizes), Math.min(...sizes)].some((size) => isPlain(sizes.indexOf(size)));
+    });
+  }
+
+  /** Whether an output's change of sign is at a pole: it falls on both sides. `width` is log2 of the doubt in the place. */
+  hasPole(output: number, s: T, width: number): boolean {
+    const { A } = this;
+    const near = Math.ceil(Math.max(width, A.log2Abs(s) - A.bits)) + 4;
+    if (this.outputs.divisors.length === 0 || !(near > -Infinity && near + 8 < 0)) return false;
+    const sizeAt = (side: bigint, distance: number): number =>
+      A.log2Abs(this.value(output, A.add(s, A.fromExact(Q.dyadic(side, distance)))) ?? A.zero);
+    return [-1n, 1n].every(
+      (side) => sizeAt(side, near) > sizeAt(side, near + 8) + 1 && sizeAt(side, near + 8) > -Infinity,
+    );
   }
 
   /** The place at a part of a span. */
@@ -166,7 +235,7 @@ export class AlongStep<T> {
 
   /** The part of the polynomials' errors that a place has. With the true value and slope at the start, Markov's inequality bounds it. */
   errorShare(log2Part: number): number {
-    return this.errors ? 2 * Math.min(0, log2Part + 2 * Math.log2(this.piece.state[0].length)) : -Infinity;
+    return this.errors ? 2 * Math.min(0, log2Part + log2Markov(this.piece.state[0].length - 1)) : -Infinity;
   }
 
   /** The same with twice the digits and no limit of range, which rids the functions of their own rounding, but not the state. */
@@ -197,7 +266,7 @@ export class AlongStep<T> {
       const [value, slope, bend = A.zero, ...rest] = polynomial;
       const excess = A.sub(slope, slopes[i]);
       // The rate of a stiff variable is far noisier than its polynomial's slope.
-      const agrees = A.log2Abs(excess) <= errors[i] + 2 * Math.log2(2 * polynomial.length);
+      const agrees = A.log2Abs(excess) <= errors[i] + log2Markov(polynomial.length) + 1;
       return agrees ? [value, slopes[i], A.add(bend, excess), ...rest] : polynomial;
     });
     return (this.departing = new AlongStep(A, this.system, this.constants, { ...piece, state }, A, errors));

@@ -22,13 +22,16 @@ export interface Scan {
   readonly roots: Root[];
   /** How far the scan holds, if that is not to the end. */
   readonly until?: Q.Exact;
+  /** Whether the function changes its sign at `until` by way of a pole. */
+  readonly endsAtPole?: boolean;
   /** The widest span, past the start, in which rounding hides the function's sign. */
   readonly doubt?: { readonly from: Q.Exact; readonly s: Q.Exact; readonly width: number };
 }
 
 /** What is too small to tell, as parts of the step. */
 export interface Resolution {
-  /** A time that rounding may add or take. */
+  /** A time that rounding may add or take, and as much of it as the step has. */
+  readonly lag: number;
   readonly instant: number;
   /** The relative error of a step. */
   readonly tolerance: number;
@@ -65,10 +68,13 @@ export function scan<T>(
   };
   const ending = (rest: Partial<Scan> = {}): Scan => {
     // A crossing that rounding hid at the end of the previous step is a crossing all the same.
-    if (surface.onIt || surface.side === 0 || first === 0 || first === surface.side)
-      return { first, roots, doubt, ...rest };
-    const missed = { s: Q.ZERO, side: first, spread: -Infinity, noise: along.noise(output, A.zero) };
-    return { first: surface.side, roots: [missed, ...roots], doubt, ...rest };
+    const hasMissed = !surface.onIt && surface.side !== 0 && first === -surface.side;
+    if (hasMissed) roots.unshift({ s: Q.ZERO, side: first, spread: -Infinity, noise: along.noise(output, A.zero) });
+    const found = { first: hasMissed ? surface.side : first, roots, doubt, ...rest };
+    const pole = roots.findIndex(({ s, spread }) =>
+      along.hasPole(output, A.fromExact(s), Math.max(spread, resolution.instant) + 2),
+    );
+    return pole < 0 ? found : { ...found, roots: roots.slice(0, pole), until: roots[pole].s, endsAtPole: true };
   };
 
   for (const finding of search.findings(along)) {
@@ -84,7 +90,8 @@ export function scan<T>(
     const width = heed(low, finding.high);
     if (side === 0) first = finding.after;
     else if (finding.after !== side) {
-      const s = (!hidden && finding.root) || bisect(along, output, [low, finding.high], side);
+      const from = (): Q.Exact => (along.sign(output, A.fromExact(low)) === finding.after ? plain : low);
+      const s = (!hidden && finding.root) || bisect(along, output, [from(), finding.high], side);
       roots.push({ s, side: finding.after, noise, spread: Math.min(width - 2, Q.log2Abs(s) - A.bits / 2) });
       if (one) return ending();
     }
@@ -119,24 +126,25 @@ function startOf<T>(
   along: AlongStep<T>,
   output: number,
   { side, onIt }: Pick<Surface, 'side' | 'onIt'>,
-  { instant, tolerance }: Resolution,
+  { lag, tolerance }: Resolution,
 ): number {
   const { A } = along;
   if (onIt || side === 0) return 0;
   const series = along.series(output);
   if (!series) return side;
   const [value, slope] = series;
+  const heading = Math.sign(A.compare(slope, A.zero));
   const agrees = side * A.compare(value, A.zero) > 0;
   // Where even more digits show no sign, as in a flight that is lower than one rounding of the height, the slope may.
   if (along.sign(output, A.zero) === 0) {
     const wide = along.widened();
     const plain = wide?.sign(output, wide.A.zero) ?? 0;
-    const heading = Math.sign(A.compare(slope, A.zero));
     return heading === 0 || plain === side || plain === heading ? side : 0;
   }
   if (agrees) return side;
   // The last step may have placed a root a little early, or a projection may have moved the state back across it.
-  return A.log2Abs(value) <= A.log2Abs(slope) + Math.max(instant + 2, tolerance + 4) ? 0 : -side;
+  const isNear = A.log2Abs(value) <= A.log2Abs(slope) + Math.max(lag + 2, tolerance + 4);
+  return isNear || heading === side ? 0 : -side;
 }
 
 /** The first plain sign from 2^distance past the end of the step on, as far as its polynomials may be trusted. */

@@ -7,9 +7,9 @@ import * as Q from '../../../arithmetic/exact.js';
 import { horner } from '../../../arithmetic/horner.js';
 import { multiplyVector } from '../../../arithmetic/matrix.js';
 import { logSum } from '../../control/noise.js';
-import { Interpolation } from '../../implicit/radau-nodes.js';
+import { Interpolation } from '../../radau-nodes.js';
 import { sizeOf } from '../../sizes.js';
-import type { AlongStep, Span } from './along-step.js';
+import { log2Markov, type AlongStep, type Span } from './along-step.js';
 import { passagesOf, type Passage } from './roots.js';
 
 /** The degree of an interpolant. Its error falls as the next power of its span's length. */
@@ -24,6 +24,7 @@ const WITNESS = Q.ratio(23, 50);
 const SHARP = 7;
 /** A new polynomial must promise this gain, and twice as much where it only halves a span. */
 const GAIN = 3;
+const SHAVED = Math.log2(15 / 16);
 /** A search may make so many interpolants for each bit of precision, which resolve a few roots of any multiplicity. */
 const EFFORT = 16;
 
@@ -39,7 +40,8 @@ export interface Finding extends Passage<Q.Exact> {
   readonly noise: number;
 }
 
-type Findings = Generator<Finding, void>;
+/** A search yields the searches of its parts, and does not call them, since they nest as deep as there are bits. */
+type Findings = Generator<Finding | Findings, void>;
 
 export class ZeroSearch {
   private effort: number;
@@ -63,27 +65,29 @@ export class ZeroSearch {
   }
 
   /** In rising order. One of no width only gives a sign. */
-  *findings<T>(along: AlongStep<T>): Findings {
+  *findings<T>(along: AlongStep<T>): Generator<Finding, void> {
+    const approximation = this.bySeries(along);
+    if (approximation?.coefficients.length === 0) return;
+    const open = [approximation ? this.resolve(along, approximation) : this.betweenPeaks(along, along.whole)];
+    while (open.length > 0) {
+      const { done, value } = open[open.length - 1].next();
+      if (done) open.pop();
+      else if ('next' in value) open.push(value);
+      else yield value;
+    }
+  }
+
+  /** Undefined if the series is not to be trusted. It has no coefficients if the function stays as it is at the start. */
+  private bySeries<T>(along: AlongStep<T>): Approximation<T> | undefined {
     const { A } = along;
     const { output, side } = this;
-    const isExact = along.outputs.linear[output] || A.bits === Infinity;
     const series = along.series(output);
     const sizes = series?.map((c) => A.log2Abs(c)) ?? [Infinity];
-    if (!series || !sizes.every((size) => size < Infinity)) return yield* this.betweenPeaks(along, along.whole);
-    // The last terms say nothing of what vanishes at the start to a higher order than the series has. The end does.
-    const gap = isExact ? -Infinity : this.gapAt(along, A.one, horner(A, series, A.one));
-    // Without its value at the start, a series resolves what is far under the rounding of the function's own values.
-    const isGapNoise = side === 0 && !isExact && gap <= this.noiseAt(along, A.one) + 1;
-    const tail = isExact ? -Infinity : Math.max(isGapNoise ? -Infinity : gap, ...sizes.slice(-2));
-    const truncation = (log2Part: number): number => tail + (sizes.length - 2) * log2Part;
-    const isMissed = (s: T): boolean =>
-      this.gapAt(along, s, horner(A, series, s)) >
-      Math.max(truncation(A.log2Abs(s)), along.noise(output, s), along.noise(output, A.zero)) + GAIN;
-    if (gap === Infinity || (!isExact && along.peaks().some(isMissed)))
-      return yield* this.betweenPeaks(along, along.whole);
-
+    if (!series || !sizes.every((size) => size < Infinity)) return undefined;
+    const isExact = along.outputs.linear[output] || A.bits === Infinity;
+    const tail = isExact ? -Infinity : this.truncationOf(along, series, sizes);
+    if (tail === undefined) return undefined;
     const lead = side === 0 ? sizes.findIndex((size, n) => n > 0 && size > -Infinity) : 0;
-    if (lead < 0) return gap === -Infinity ? undefined : yield* this.betweenPeaks(along, along.whole);
     const atStart = along.noise(output, A.zero);
     const inherited = side === 0 ? along.inheritedError(output) : -Infinity;
     const pace = along.pace(output);
@@ -91,9 +95,29 @@ export class ZeroSearch {
       const part = Math.max(log2Part, -A.bits);
       // Without its value at the start, the rounding of the function shows only in its slope, as its operands move.
       const rounding = side === 0 ? logSum(atStart + pace + part, inherited + along.errorShare(part)) : atStart;
-      return logSum(rounding, truncation(part)) - lead * part;
+      return logSum(rounding, tail + (sizes.length - 2) * part) - lead * part;
     };
-    yield* this.resolve(along, { ...along.whole, coefficients: series.slice(lead), lead, errorAt });
+    return { ...along.whole, coefficients: lead < 0 ? [] : series.slice(lead), lead, errorAt };
+  }
+
+  /**
+   * The error of a series at the end of the step. Its last terms tell that only if they have fallen, and if they explain
+   * its gaps from the function. If not, it diverges, or has passed a singularity or a pulse, or starts flat.
+   */
+  private truncationOf<T>(along: AlongStep<T>, series: readonly T[], sizes: readonly number[]): number | undefined {
+    const { A } = along;
+    const gapAt = (s: T): number => this.gapAt(along, s, horner(A, series, s));
+    const [last, largest] = [Math.max(...sizes.slice(-2)), Math.max(...sizes.slice(1))];
+    const atStart = along.noise(this.output, A.zero);
+    if (!along.converges || last > Math.max(largest + UNFIT, atStart)) return undefined;
+    const gap = gapAt(A.one);
+    const atEnd = this.noiseAt(along, A.one);
+    if (gap > Math.max(last, largest === -Infinity ? -Infinity : atEnd) + GAIN) return undefined;
+    // Without its value at the start, a series resolves what is far under the rounding of the function's own values.
+    const tail = this.side === 0 && gap <= atEnd + 1 ? last : Math.max(gap, last);
+    const isMissed = (s: T): boolean =>
+      gapAt(s) > Math.max(tail + (sizes.length - 2) * A.log2Abs(s), along.noise(this.output, s), atStart) + GAIN;
+    return along.peaks().some(isMissed) ? undefined : tail;
   }
 
   /** How far an estimate is from the function; Infinity if that has no value. */
@@ -104,26 +128,34 @@ export class ZeroSearch {
 
   /** A narrow pulse may hide between the nodes of an interpolant, but not at the end of its span. */
   private *betweenPeaks<T>(along: AlongStep<T>, span: Span<T>): Findings {
-    const cuts = this.isSpent || this.isPoint(along, span) ? [] : along.peaks(span);
-    if (cuts.length === 0) return yield* this.interpolated(along, span);
+    const cuts = this.maySplit(along, span) ? along.peaks(span) : [];
+    if (cuts.length === 0) return yield this.interpolated(along, span);
     const ends = [span.low, ...cuts, span.high];
-    for (let k = 1; k < ends.length; k++) yield* this.betweenPeaks(along, { low: ends[k - 1], high: ends[k] });
+    const lengthOf = ({ low, high }: Span<T>): number => along.A.log2Abs(along.A.sub(high, low));
+    this.effort--;
+    for (let k = 1; k < ends.length; k++) {
+      const part = { low: ends[k - 1], high: ends[k] };
+      // A cut that only shaves a span could go on for ever.
+      yield lengthOf(part) > lengthOf(span) + SHAVED ? this.halves(along, part) : this.betweenPeaks(along, part);
+    }
   }
 
   private *interpolated<T>(along: AlongStep<T>, span: Span<T>): Findings {
     const { A } = along;
     const { output } = this;
     const interpolation = Interpolation.of(A, DEGREE);
-    const offset = (this.side === 0 && along.value(output, A.zero)) || A.zero;
-    const values = [A.zero, ...interpolation.nodes].flatMap((node) => {
+    const offset = this.offset(along);
+    const nodes = [A.zero, ...interpolation.nodes];
+    const values = nodes.flatMap((node) => {
       const value = along.value(output, along.within(span, node));
       return value === undefined ? [] : [A.sub(value, offset)];
     });
     this.effort--;
     if (values.length <= DEGREE) {
-      if (values.length > 0 && !this.isSpent && !this.isPoint(along, span)) return yield* this.halves(along, span);
+      if (values.length > 0 && this.maySplit(along, span)) return yield this.halves(along, span);
       return yield findingOf(along, { ...span, after: 0 }, -Infinity);
     }
+    if (this.maySplit(along, span) && along.isNearSingularity(span, nodes)) return yield this.halves(along, span);
     const [first] = values;
     const changes = values.slice(1).map((value) => A.sub(value, first));
     const spectrum = multiplyVector(A, interpolation.spectrum, changes);
@@ -133,8 +165,8 @@ export class ZeroSearch {
     const variation = sizeOf(A, changes);
     const estimate = Math.max(gap, sizeOf(A, spectrum.slice(-2))) + SAFETY;
     const fits = estimate < variation + UNFIT;
-    // Between the nodes of an interpolant that does not fit, the function may do as much as it does among them.
-    const tail = fits ? estimate : Math.max(estimate, variation + 1);
+    // The nodes of an interpolant that does not fit may all have fallen near the troughs of a wave.
+    const tail = fits ? estimate : Math.max(estimate, variation - UNFIT);
     const noises = [span.high, span.low].map((s) => this.noiseAt(along, s));
     const noise = Math.max(...noises);
     // On the flank of a flat zero no polynomial fits, but the function keeps its sign while it only falls or rises.
@@ -145,9 +177,22 @@ export class ZeroSearch {
         { low: span.low, high: span.low, after: Math.sign(A.compare(first, A.zero)) },
         noise,
       );
-    // The interpolant is exact at the start, and its slope is bounded by Markov's inequality.
-    const errorAt = (log2Part: number): number => logSum(noise, tail + Math.min(0, log2Part + 2 * Math.log2(DEGREE)));
-    yield* this.resolve(along, { ...span, coefficients, lead: 0, errorAt });
+    // One that fits is exact at the start, and the slope of its error is bounded.
+    const errorAt = (log2Part: number): number =>
+      logSum(noise, fits ? tail + Math.min(0, log2Part + log2Markov(DEGREE)) : tail);
+    yield this.resolve(along, { ...span, coefficients, lead: 0, errorAt });
+  }
+
+  private offset<T>(along: AlongStep<T>): T {
+    return (this.side === 0 && along.value(this.output, along.A.zero)) || along.A.zero;
+  }
+
+  /** 0 if rounding hides it. */
+  private signAt<T>(along: AlongStep<T>, s: T): number {
+    const { A } = along;
+    const [offset, value] = [this.offset(along), along.value(this.output, s)];
+    const change = value === undefined ? A.zero : A.sub(value, offset);
+    return A.log2Abs(change) > this.noiseAt(along, s) + 1 ? Math.sign(A.compare(change, A.zero)) : 0;
   }
 
   /** With the noise of the value at the start, if that is subtracted. */
@@ -158,21 +203,26 @@ export class ZeroSearch {
 
   private *halves<T>(along: AlongStep<T>, { low, high }: Span<T>): Findings {
     const middle = along.middle({ low, high });
-    yield* this.betweenPeaks(along, { low, high: middle });
-    yield* this.betweenPeaks(along, { low: middle, high });
+    yield this.betweenPeaks(along, { low, high: middle });
+    yield this.betweenPeaks(along, { low: middle, high });
   }
 
   private *resolve<T>(along: AlongStep<T>, approximation: Approximation<T>): Findings {
     const { A } = along;
     const { coefficients, lead, errorAt } = approximation;
-    for (const passage of passagesOf(A, coefficients, errorAt)) {
+    const passages = passagesOf(A, coefficients, errorAt);
+    const isBelied = ({ high, after }: Passage<T>): boolean =>
+      after * this.signAt(along, along.within(approximation, high)) < 0;
+    const mayErr = !along.outputs.linear[this.output] && !this.isSpent && !this.isPoint(along, approximation);
+    if (mayErr && passages.some(isBelied)) return yield this.halves(along, approximation);
+    for (const passage of passages) {
       const [low, high] = [passage.low, passage.high].map((part) => along.within(approximation, part));
       const root = passage.root === undefined ? undefined : along.within(approximation, passage.root);
       const log2Part = A.log2Abs(passage.high);
       const error = logSum(passage.rounding, errorAt(log2Part)) + (lead && lead * log2Part);
       const isWide = A.log2Abs(A.sub(passage.high, passage.low)) > -1;
       const closer = this.closerLook(along, { low, high }, error, isWide);
-      if (closer) yield* closer;
+      if (closer) yield closer;
       const { after } = passage;
       yield findingOf(
         along,
@@ -199,6 +249,11 @@ export class ZeroSearch {
     if (!wide) return undefined;
     const [low, high] = [span.low, span.high].map((s) => wide.A.fromExact(along.A.toExact(s)));
     return noiseIn(wide, { low, high }) < noise - 2 * GAIN ? this.interpolated(wide, { low, high }) : undefined;
+  }
+
+  /** Only a root is followed closer to the start than one rounding of the step. */
+  private maySplit<T>(along: AlongStep<T>, span: Span<T>): boolean {
+    return !this.isSpent && !this.isPoint(along, span) && along.A.log2Abs(span.high) >= -this.bits;
   }
 
   private isPoint<T>({ A }: AlongStep<T>, { low, high }: Span<T>, slack = 1): boolean {

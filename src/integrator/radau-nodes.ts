@@ -1,10 +1,10 @@
 /** Interpolation at 0 and at the Radau nodes of (0, 1], by way of Legendre polynomials on that interval. */
-import type { Arithmetic, RealArithmetic } from '../../arithmetic/arithmetic.js';
-import type { BigFloat } from '../../arithmetic/big-float.js';
-import { bigfloat } from '../../arithmetic/bigfloat-arithmetic.js';
-import * as Q from '../../arithmetic/exact.js';
-import { multiplyVector, type Matrix } from '../../arithmetic/matrix.js';
-import { cached } from '../../support/cached.js';
+import type { Arithmetic, RealArithmetic } from '../arithmetic/arithmetic.js';
+import type { BigFloat } from '../arithmetic/big-float.js';
+import { bigfloat } from '../arithmetic/bigfloat-arithmetic.js';
+import * as Q from '../arithmetic/exact.js';
+import { multiplyVector, type Matrix } from '../arithmetic/matrix.js';
+import { cached } from '../support/cached.js';
 
 /** The quadrature rule, with the guard digits that all that is derived from it needs. */
 export interface RadauRule {
