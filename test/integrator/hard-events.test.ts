@@ -111,6 +111,11 @@ it('a multiple root has all of 300 digits', () => {
   expect(String(t)).toBe('2.1');
 });
 
+it('what a branch does past its switch does not spoil the step', () => {
+  const text = "y' = 100*atan2(sin(200*t + 1), cos(200*t + 1)); y(0) = 1";
+  expectDigits(solve(text, { to: 'pi/100', method: 'nystrom', tolerance: 1e-8 }).state.y, '1', 7);
+});
+
 it('a touch that rounding could turn into a crossing is noted', () => {
   expect(codesOf(solve(`${CIRCLE}; event e: v = 1`, { to: 3 }))).toEqual(['event-uncertain']);
 });

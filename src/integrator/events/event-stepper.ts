@@ -201,7 +201,10 @@ export class EventStepper<T> implements Stepper<T> {
       const piece = (this.last = this.inner.piece());
       const step = new StepCrossings(A, sides, this.branch, this.constants, piece, clock, least, this.isFresh);
       const { stray } = step;
-      const shorter = stray || settings.step ? undefined : step.shorterEnd((surface) => this.firings.acts(surface));
+      const shorter =
+        stray || settings.step
+          ? undefined
+          : step.shorterEnd((surface) => this.firings.acts(surface), limit !== undefined);
       if (shorter) {
         limit = shorter;
         this.retreat();

@@ -13,6 +13,8 @@ import type { Crossing, Sides } from '../sides.js';
 
 /** The times of a run are good to 2^this roundings of the time that has passed. */
 const TIME_NOISE = 2;
+/** A step that is retaken because its interpolant has lost half its digits ends 2^this times as far as its cut. */
+const OVERSHOOT = 1 / 8;
 /** A variable that grows by more than 2^this after a cut has cost the part before it a digit. */
 const OUTGROWN = 3;
 /** A sound root stands clear of an interpolant's error within 2^this of the step. */
@@ -105,22 +107,25 @@ export class StepCrossings<T> {
   }
 
   /**
-   * An interpolant errs everywhere by a part of its size over the whole step. If the step is cut long before its end, and
-   * some variable is far larger in the part that is dropped, it must be taken again to about here.
+   * An interpolant errs everywhere by what happens anywhere in the step. So a step that is cut must be taken again, to the
+   * time that this gives, if some variable is far larger in the part that is dropped, or if the branch is not smooth there.
    */
-  shorterEnd(cuts: (surface: number) => boolean): Q.Exact | undefined {
+  shorterEnd(cuts: (surface: number) => boolean, isRetaken: boolean): Q.Exact | undefined {
     const { A, piece } = this;
     if (!piece.departure) return undefined;
     const places = this.scans
       .flatMap(({ surface, roots }) => (cuts(surface) ? roots.slice(0, 1) : []))
       .map(({ s }) => Q.log2Abs(s));
-    const kept = Math.min(...places, Q.log2Abs(this.until ?? Q.ONE)) + 1;
-    if (!(kept < -1 && kept > this.instantAt(piece.start) + 1)) return undefined;
-    const isOutgrown = piece.state.some((polynomial) => {
-      const sizes = polynomial.map((c) => A.log2Abs(c));
-      return largestTerm(sizes, 0) > largestTerm(sizes, kept) + OUTGROWN;
-    });
-    return isOutgrown ? Q.add(piece.start, Q.mul(Q.fromLog2(kept), Q.sub(piece.end, piece.start))) : undefined;
+    const cut = Math.min(...places, Q.log2Abs(this.until ?? Q.ONE));
+    if (!(cut < -OVERSHOOT && cut > this.instantAt(piece.start))) return undefined;
+    const endAt = (part: number): Q.Exact => Q.add(piece.start, Q.mul(Q.fromLog2(part), Q.sub(piece.end, piece.start)));
+    const sizes = piece.state.map((polynomial) => polynomial.map((c) => A.log2Abs(c)));
+    if (cut < -2 && sizes.some((terms) => largestTerm(terms, 0) > largestTerm(terms, cut + 1) + OUTGROWN))
+      return endAt(cut + 1);
+    if (isRetaken) return undefined;
+    const size = sizes.reduce((most, terms) => Math.max(most, largestTerm(terms, 0)), -Infinity);
+    const isRough = Array.from(piece.departure().errors).some((error) => error > size + this.tolerance / 2);
+    return isRough ? endAt(cut + OVERSHOOT) : undefined;
   }
 
   /** The side to which an event's function would cross within the run's tolerance past the end of the step; 0 if none. */
