@@ -139,7 +139,8 @@ export class AdaptiveStepper<T> extends TaylorStepper<T> {
 
   private choose(): void {
     const { clock, rule, control } = this;
-    if (this.settings.tolerances.outputs === undefined) rule.leastForOutputs = this.longest - OUTPUT_SAY;
+    if (this.tape.outputs.length > 0 && this.settings.tolerances.outputs === undefined)
+      rule.leastForOutputs = this.longest - OUTPUT_SAY;
     control.choose();
     if (control.checked && this.settings.control !== 'default') rule.heedIntermediates(clock);
     clock.log2Wanted = Math.min(clock.log2Wanted, this.limit, this.ceiling, this.landing);
