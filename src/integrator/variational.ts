@@ -195,7 +195,8 @@ function nameOf(row: string, direction: string): string {
   return `d(${row})/d(${direction})`;
 }
 
-export function hasWrittenJumps({ events, rates }: Model): boolean {
+export function hasWrittenJumps(model: Model): boolean {
+  const { events, rates } = model;
   return events.length > 0 || postOrder(rates).some(({ op }) => op === 'if' || op === 'sign');
 }
 

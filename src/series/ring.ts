@@ -197,8 +197,8 @@ function enclosing<T>(
 }
 
 /** A polynomial whose terms were all cut off has parts, though they are empty. */
-export function isConstantZero({ parts }: Polynomial<unknown>): boolean {
-  return parts.length === 1 && parts[0].terms === 0;
+export function isConstantZero(f: Polynomial<unknown>): boolean {
+  return f.parts.length === 1 && f.parts[0].terms === 0;
 }
 
 export function listOfTerms<Term>(terms: Iterable<Term>): Term[] {
