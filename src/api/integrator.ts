@@ -54,7 +54,7 @@ export class Integrator<T = number> {
 
   /** What the user must know about the run so far. */
   get notes(): Note[] {
-    return this.run.solution().notes;
+    return this.run.allNotes();
   }
 
   /** The events of the last call of `step` or `advance`. */

@@ -1,13 +1,12 @@
 import { arithmeticOf } from '../integrator/arithmetics.js';
 import { sizeOf } from '../integrator/sizes.js';
-import { tokenizeValue } from '../model/misreadings.js';
+import { parseValue } from '../model/misreadings.js';
 import { mergeNotes, notedList, type Note, type NotedList } from '../support/notes.js';
 import { checkOptionNames, checkWholeNumber } from '../support/options.js';
 import { InputError } from '../support/errors.js';
 import { expandGrid } from '../lines/expand-grid.js';
 import { MAX_NODES } from '../lines/budget.js';
 import type { Values } from '../integrator/solution.js';
-import { ExpressionReader } from '../model/read-expression.js';
 import type { Syntax } from '../model/syntax.js';
 import { parseProgram } from '../model/text.js';
 import { byName } from '../support/records.js';
@@ -36,9 +35,7 @@ const OPTIONS = ['exact', 'nodes', 'file', 'to', ...INTEGRATOR_OPTIONS.filter((n
 function errorSyntax(field: string, text: unknown): Syntax {
   if (typeof text !== 'string')
     throw new InputError('invalid-option', `the exact solution of ${field} must be text, such as "exp(-t)*sin(x)".`);
-  const reader = new ExpressionReader(tokenizeValue({ name: `the exact solution of ${field}`, text }));
-  const exact = reader.expression();
-  reader.end();
+  const exact = parseValue({ name: `the exact solution of ${field}`, text });
   const { place } = exact;
   const computed: Syntax = { kind: 'name', name: field, indices: [], primes: 0, place };
   return {

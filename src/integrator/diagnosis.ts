@@ -62,15 +62,6 @@ function overflow({ arithmetic, clock }: Scene<unknown>, operation?: Operation):
   );
 }
 
-export function underflow(arithmetic: Arithmetic<unknown>, operation: Operation, time: Q.Exact): Stall {
-  return new Stall(
-    'underflow',
-    `a value within the equations is too small for ${arithmetic.name} by t = ${showTime(time)}, and its lost digits matter. ` +
-      'Change the units, or use --digits or bigfloat, which have no such limit.',
-    operation.place,
-  );
-}
-
 /** A root of zero has a value but no series, as in the drag on a body at rest, or in a contact force. */
 function adviceOn(operation: Operation): string {
   return operation.kind === 'power' && Q.sign(operation.exponent) > 0

@@ -2,7 +2,7 @@
 import { fold, param, type Expression } from '../model/expression.js';
 import { isCondition, usesOf, VARYING } from '../model/graph.js';
 import { cached } from '../support/cached.js';
-import { ArithmeticError } from '../support/errors.js';
+import { ifDefined } from '../support/errors.js';
 import type { Constants } from './constants.js';
 
 /** Expressions, and the value of each parameter in them. */
@@ -47,11 +47,10 @@ export function bindConstants<T>(roots: readonly Expression[], constants: Consta
   const params = constants.paramValues();
   const hoisted = cached(known, roots, () => hoist(roots));
   if (hoisted.constants.length === 0) return { roots, params };
-  try {
-    const values = constants.values(hoisted.constants).map((value, k): [string, T] => [nameOf(k), value]);
-    return { roots: hoisted.roots, params: new Map([...params, ...values]) };
-  } catch (error) {
-    if (error instanceof ArithmeticError) return { roots, params };
-    throw error;
-  }
+  const values = ifDefined(() => constants.values(hoisted.constants));
+  if (!values) return { roots, params };
+  return {
+    roots: hoisted.roots,
+    params: new Map([...params, ...values.map((value, k) => [nameOf(k), value] as const)]),
+  };
 }

@@ -20,6 +20,13 @@ export function range(length: number): number[] {
   return [...Array(length).keys()];
 }
 
+/**
+ * Markov's inequality: on [0, 1], the slope of a polynomial is at most `2 degree^2` times its size. This is log2 of the factor.
+ */
+export function log2Markov(degree: number): number {
+  return 1 + 2 * Math.log2(degree);
+}
+
 function legendreAt(B: RealArithmetic<BigFloat>, x: BigFloat, degree: number): BigFloat[] {
   const p = [B.one, x];
   for (let k = 1; k < degree; k++) {

@@ -224,6 +224,10 @@ export class Run<T> implements Observer<T> {
     });
   }
 
+  allNotes(): Note[] {
+    return [...this.notes, ...this.flow.notes().values()];
+  }
+
   /** The solution as far as it has gone. */
   solution(): Solution<T> {
     const { flow, view, samples, events, pieces } = this;
@@ -240,7 +244,7 @@ export class Run<T> implements Observer<T> {
       samples,
       events,
       invariants: byName(this.begun ? problem.model.invariants.map(({ name }) => name) : [], flow.drift.report()),
-      notes: [...this.notes, ...flow.notes().values()],
+      notes: this.allNotes(),
       ...(stoppedBy === undefined ? {} : { stoppedBy }),
       ...(this.singularities && { singularities: this.singularities.list() }),
       ...(dense && { knots: [first, ...pieces.map((piece) => piece.end)].map((t) => flow.arithmetic.fromExact(t)) }),
@@ -263,6 +267,17 @@ export class Run<T> implements Observer<T> {
     only: readonly T[],
   ): Values<T> {
     const { flow, view } = this;
+    const { time, piece } = this.locate(pieces, given, span);
+    return view.sample(time, piece ? stateAt(flow.arithmetic, piece, time) : only, flow).state;
+  }
+
+  /** The time that is given, and the piece to read it from. A span of no length has none. */
+  protected locate(
+    pieces: readonly Piece<T>[],
+    given: Numeric | T,
+    span: readonly [Q.Exact, Q.Exact],
+  ): { time: Q.Exact; piece: Piece<T> | undefined } {
+    const { flow, view } = this;
     const A = flow.arithmetic;
     const time = readExact(given, 'the time', A);
     const { bits, digits } = view.rounding ?? A;
@@ -273,7 +288,7 @@ export class Run<T> implements Observer<T> {
         'out-of-range',
         `t = ${showTime(time)} is outside the solution, which goes from ${showTime(span[0])} to ${showTime(span[1])}.`,
       );
-    return view.sample(time, piece ? stateAt(A, piece, time) : only, flow).state;
+    return { time, piece };
   }
 
   /** A method with no dense output is aimed at each time that is due. */

@@ -4,13 +4,13 @@ import type { Kernel, Point } from '../jet/kernel.js';
 import { leaseKernel, type Lease } from '../jet/kernels.js';
 import type { Tape } from '../jet/tape.js';
 import type { Constants } from './constants.js';
-import { faultAt, underflow, type Scene } from './diagnosis.js';
+import { faultAt, type Scene } from './diagnosis.js';
 import { pathOf } from './piece.js';
 import { Pulses, SKETCH } from './pulses/pulses.js';
 import type { Settings } from './settings.js';
 import type { Piece, Stall, Stepper } from './stepper.js';
 import { tapeOf, type System } from './system.js';
-import { harmfulUnderflow, mayBeLast } from './underflow.js';
+import { mayBeLast, underflowFault } from './underflow.js';
 
 /** What the Taylor method's steppers share: a tape, and a kernel that holds the point. */
 export abstract class TaylorStepper<T> implements Stepper<T> {
@@ -96,11 +96,10 @@ export abstract class TaylorStepper<T> implements Stepper<T> {
   protected checkRange(): void {
     const { kernel, tape, scalars, clock } = this;
     if (!mayBeLast(this.system, clock)) return;
-    const culprit = harmfulUnderflow(tape, this.settings.arithmetic, scalars, (slot) => kernel.value(slot), clock);
-    if (!culprit) return;
-    const end = clock.exactEnd();
+    const fault = underflowFault({ tape, scalars }, this.settings.arithmetic, (slot) => kernel.value(slot), clock);
+    if (!fault) return;
     this.retreat();
-    throw underflow(this.settings.arithmetic, culprit, end);
+    throw fault;
   }
 
   /** Takes the point back to that of the jet, and gives what a message needs. */

@@ -4,6 +4,8 @@ import * as Q from '../arithmetic/exact.js';
 import type { Clock } from '../jet/clock.js';
 import type { Operation, Slot, Tape } from '../jet/tape.js';
 import { logSum } from './control/noise.js';
+import { showTime } from './diagnosis.js';
+import { Stall } from './stepper.js';
 import type { System } from './system.js';
 
 /** A variable within so many bits of underflow is losing its digits in any case. */
@@ -30,7 +32,7 @@ function scalarSizes<T>(tape: Tape, A: Arithmetic<T>, scalars: readonly T[]): nu
 }
 
 /** The operation whose underflow spoils some variable over the trial step, if any. All sizes are base-2 logarithms. */
-export function harmfulUnderflow<T>(
+function harmfulUnderflow<T>(
   tape: Tape,
   A: Arithmetic<T>,
   scalars: readonly T[],
@@ -87,4 +89,21 @@ export function harmfulUnderflow<T>(
     return error > FAINT - A.maxExponent && error > Math.max(size[i], size[rate] + log2Step) - A.bits + SLACK;
   });
   return spoilt === undefined ? undefined : tape.operations[source[spoilt] - tape.states];
+}
+
+/** Why the clock's trial step must be refused, if an underflow has spoilt a rate. */
+export function underflowFault<T>(
+  { tape, scalars }: { readonly tape: Tape; readonly scalars: readonly T[] },
+  A: Arithmetic<T>,
+  value: (slot: Slot) => T,
+  clock: Clock,
+): Stall | undefined {
+  const culprit = harmfulUnderflow(tape, A, scalars, value, clock);
+  if (!culprit) return undefined;
+  return new Stall(
+    'underflow',
+    `a value within the equations is too small for ${A.name} by t = ${showTime(clock.exactEnd())}, and its lost digits matter. ` +
+      'Change the units, or use --digits or bigfloat, which have no such limit.',
+    culprit.place,
+  );
 }

@@ -4,7 +4,7 @@
  * break to lie strictly to one side.
  */
 import type { EnclosingArithmetic } from '../arithmetic/arithmetic.js';
-import { ifDefined } from '../support/errors.js';
+import { ifDefined, ModelError } from '../support/errors.js';
 import { difference } from './algebra.js';
 import { fold, type Expression } from './expression.js';
 import { isCondition } from './graph.js';
@@ -44,4 +44,9 @@ export function mayBreak<T>(
 ): boolean {
   const signOf = (part: Expression): number | undefined => ifDefined(() => A.sureSign(valueOf(part)));
   return signOf(gap) === 0 && !(unless && signOf(unless) === 1);
+}
+
+export function noProvedSensitivity({ place }: Expression): ModelError {
+  const reason = 'this may have a kink or a jump at the given parameters, so it has no proved sensitivity.';
+  return new ModelError('not-smooth', `${reason} Move the parameter, or leave it out of the sensitivity.`, place);
 }

@@ -5,9 +5,8 @@ import { InputError } from '../support/errors.js';
 import { LIMITS } from '../support/limits.js';
 import { number, type Expression } from './expression.js';
 import { between, checkConstant, isRange, resolveGiven } from './given.js';
-import { tokenizeValue } from './misreadings.js';
+import { parseValue } from './misreadings.js';
 import type { Given } from './model.js';
-import { ExpressionReader } from './read-expression.js';
 import { Scope } from './scope.js';
 
 export { constantBounds, constantSign, constantValues } from './constant-value.js';
@@ -32,9 +31,7 @@ function givenOfText(text: string, label: string, mayBeRange: boolean): Given {
     throw new InputError('invalid-number', `${text} is not a finite number.`);
   const scope = new Scope([]);
   try {
-    const reader = new ExpressionReader(tokenizeValue({ name: label, text }));
-    const syntax = reader.expression();
-    reader.end();
+    const syntax = parseValue({ name: label, text });
     if (mayBeRange) return resolveGiven(scope, syntax, 'the value');
     if (isRange(syntax)) throw new InputError('invalid-number', 'a range cannot stand here.');
     return { value: checkConstant(scope.resolve(syntax), 'the value') };

@@ -31,13 +31,18 @@ function firstCharacter({ source, offset }: Token): string {
   return source.text[offset];
 }
 
+function wholeExpression(tokens: Token[]): Syntax {
+  const reader = new ExpressionReader(tokens);
+  const syntax = reader.expression();
+  reader.end();
+  return syntax;
+}
+
 /** The tokens of a text that is one expression. */
 function expressionTokens(text: string): Token[] | undefined {
   try {
     const tokens = tokenize({ name: '', text });
-    const reader = new ExpressionReader(tokens);
-    reader.expression();
-    reader.end();
+    wholeExpression(tokens);
     return tokens;
   } catch (error) {
     if (error instanceof TaylorjetError) return undefined;
@@ -160,13 +165,13 @@ export function misreadings(tokens: readonly Token[], statements: readonly State
   });
 }
 
-/** The tokens of an expression that an option or a cell gives. It can carry no note, so `7 // 2` is refused. */
-export function tokenizeValue(source: Source): Token[] {
+/** An expression that an option or a cell gives. It can carry no note, so `7 // 2` is refused. */
+export function parseValue(source: Source): Syntax {
   const tokens = tokenize(source);
   const text = { tokens, names: new Set(['t', 'pi', ...tokens.map((token) => token.text)]) };
   tokens.forEach((token, at) => {
     const found = floorDivision(text, at);
     if (found) throw new ModelError('syntax', found, token);
   });
-  return tokens;
+  return wholeExpression(tokens);
 }

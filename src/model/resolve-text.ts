@@ -1,8 +1,7 @@
 import { InputError } from '../support/errors.js';
 import { LIMITS, tooLarge } from '../support/limits.js';
 import type { Expression } from './expression.js';
-import { tokenizeValue } from './misreadings.js';
-import { ExpressionReader } from './read-expression.js';
+import { parseValue } from './misreadings.js';
 import type { Scope } from './scope.js';
 
 /** An expression that an option gives as text, in the names of a model. Messages cite it as `label`. */
@@ -10,8 +9,6 @@ export function resolveText(scope: Scope, text: unknown, label: string): Express
   if (typeof text !== 'string')
     throw new InputError('invalid-option', `the ${label} must be an expression in a string.`);
   if (text.length > LIMITS.characters) throw tooLarge(LIMITS.characters, 'characters');
-  const reader = new ExpressionReader(tokenizeValue({ name: label, text }));
-  const syntax = reader.expression();
-  reader.end();
+  const syntax = parseValue({ name: label, text });
   return scope.resolve(syntax);
 }

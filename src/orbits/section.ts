@@ -1,10 +1,9 @@
 import { difference } from '../model/algebra.js';
 import type { Expression } from '../model/expression.js';
 import { USES, usesOf } from '../model/graph.js';
-import { tokenizeValue } from '../model/misreadings.js';
+import { parseValue } from '../model/misreadings.js';
 import type { Model, ModelEvent } from '../model/model.js';
 import { printModel } from '../model/print.js';
-import { ExpressionReader } from '../model/read-expression.js';
 import { Scope } from '../model/scope.js';
 import { parseProgram } from '../model/text.js';
 import { InputError } from '../support/errors.js';
@@ -20,9 +19,7 @@ function resolve(model: Model, equation: string): Expression {
   const own = model.grid ? undefined : model.places?.get(model.variables[0])?.source.text;
   const scope = new Scope(parseProgram(own ?? printModel({ ...model, grid: undefined })).statements);
   const sides = equation.split('=').map((text) => {
-    const reader = new ExpressionReader(tokenizeValue({ name: 'section', text }));
-    const syntax = reader.expression();
-    reader.end();
+    const syntax = parseValue({ name: 'section', text });
     return scope.resolve(syntax);
   });
   return difference(sides[0], sides[1]);

@@ -1,4 +1,5 @@
 import * as Q from '../../arithmetic/exact.js';
+import { noProvedSensitivity } from '../../model/breaks.js';
 import { difference, product, sum, ZERO } from '../../model/algebra.js';
 import { constantBounds } from '../../model/constant.js';
 import { jacobian } from '../../model/differentiate.js';
@@ -117,12 +118,7 @@ export class Start {
       const part = breakIn([root]);
       const form = part && new MeanValue([root], changes, this.bits);
       if (!form || ifDefined(() => form.around(zeros, { params: this.byName(box) }))) continue;
-      const reason = 'this may have a kink or a jump at the given parameters, so it has no proved sensitivity.';
-      throw new ModelError(
-        'not-smooth',
-        `${reason} Move the parameter, or leave it out of the sensitivity.`,
-        part.place,
-      );
+      throw noProvedSensitivity(part);
     }
   }
 

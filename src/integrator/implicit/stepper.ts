@@ -7,18 +7,18 @@ import type { Recurrences } from '../../jet/recurrences.js';
 import { ArithmeticError } from '../../support/errors.js';
 import type { Constants } from '../constants.js';
 import { roundingNoise } from '../control/noise.js';
-import { faultAt, showTime, stalled, underflow, type Scene } from '../diagnosis.js';
+import { faultAt, showTime, stalled, type Scene } from '../diagnosis.js';
 import type { Vector } from '../field.js';
 import { defectAt, pathOf } from '../piece.js';
 import { Pulses, type Instant } from '../pulses/pulses.js';
 import type { Settings } from '../settings.js';
 import { Stall, type Departure, type Piece, type Stepper } from '../stepper.js';
 import { recurrencesOf, withoutOutputs, type System } from '../system.js';
-import { harmfulUnderflow, mayBeLast } from '../underflow.js';
+import { mayBeLast, underflowFault } from '../underflow.js';
 import { Allowance, truncation } from './accuracy.js';
 import { blocksOf, type Blocks } from './blocks.js';
 import { Collocation, type Trial } from './collocation.js';
-import { Interpolation, range } from '../radau-nodes.js';
+import { Interpolation, log2Markov, range } from '../radau-nodes.js';
 
 // Lengths of steps, their ratios and all sizes are base-2 logarithms.
 const SAFETY = Math.log2(0.85);
@@ -45,6 +45,7 @@ export class ImplicitStepper<T> implements Stepper<T> {
   /** The Legendre coefficients over the trial step, in a block for each variable. */
   private readonly spectra: Vector<T>;
   private readonly sizes: Float64Array;
+  private constants: Constants<T> | undefined;
   private recurrences!: Recurrences<T>;
   private here!: Point<T>;
   /** The value of each slot of the tape, here and at the start of the step that led here. */
@@ -75,9 +76,12 @@ export class ImplicitStepper<T> implements Stepper<T> {
 
   start({ state, residue }: Point<T>, constants: Constants<T>, memory?: readonly number[]): void {
     const { A, clock, collocation, allowance } = this;
-    for (const field of [collocation.rates, collocation.systems.jacobian]) field.setConstants(constants);
-    if (!this.settings.step) this.pulses = Pulses.of(this.system.rates, this.system.variables, constants);
-    this.recurrences = recurrencesOf(withoutOutputs(this.system), constants);
+    if (constants !== this.constants) {
+      for (const field of [collocation.rates, collocation.systems.jacobian]) field.setConstants(constants);
+      if (!this.settings.step) this.pulses = Pulses.of(this.system.rates, this.system.variables, constants);
+      this.recurrences = recurrencesOf(withoutOutputs(this.system), constants);
+      this.constants = constants;
+    }
     this.here = { state, residue };
     [this.wanted, this.longest, this.fitting] = memory ?? [-Infinity, -Infinity, -Infinity];
     if (memory) allowance.restore(memory.slice(3));
@@ -215,8 +219,8 @@ export class ImplicitStepper<T> implements Stepper<T> {
     const sketch = [{ time: times[0], state: point.state }, atStage(collocation.middle), atStage(stages - 1)];
     let piece: Piece<T> | undefined;
     const polynomials = (): Piece<T> => (piece ??= this.polynomials(point.state));
-    // The slope of a polynomial errs by up to twice its degree squared times the error of its values (Markov's inequality).
-    const slack = Math.log2(2 * stages ** 2);
+    // A defect is an error of the slope.
+    const slack = log2Markov(stages);
     const isMissed = (error: number, i: number): boolean =>
       error - slack > Math.max(this.allowance.allowed[i], this.rounding(i));
     return pulses
@@ -270,12 +274,10 @@ export class ImplicitStepper<T> implements Stepper<T> {
 
   private checkRange(): void {
     const { A, clock, slots } = this;
-    const { tape, scalars } = this.recurrences;
-    const culprit = harmfulUnderflow(tape, A, scalars, (slot) => slots[slot], clock);
-    if (!culprit) return;
-    const end = clock.exactEnd();
+    const fault = underflowFault(this.recurrences, A, (slot) => slots[slot], clock);
+    if (!fault) return;
     clock.rest();
-    throw underflow(A, culprit, end);
+    throw fault;
   }
 
   private scene(): Scene<T> {

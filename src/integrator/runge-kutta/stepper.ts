@@ -5,7 +5,7 @@ import type { Point } from '../../jet/kernel.js';
 import type { Recurrences } from '../../jet/recurrences.js';
 import { ifDefined } from '../../support/errors.js';
 import type { Constants } from '../constants.js';
-import { showTime, underflow } from '../diagnosis.js';
+import { showTime } from '../diagnosis.js';
 import { Branches } from '../events/branches.js';
 import { Field, type Vector } from '../field.js';
 import { defectAt, pathOf } from '../piece.js';
@@ -13,7 +13,7 @@ import { Pulses } from '../pulses/pulses.js';
 import type { Settings } from '../settings.js';
 import { Stall, type Departure, type Piece, type Stepper } from '../stepper.js';
 import { recurrencesOf, type System } from '../system.js';
-import { harmfulUnderflow, mayBeLast, NARROW_RANGE } from '../underflow.js';
+import { mayBeLast, NARROW_RANGE, underflowFault } from '../underflow.js';
 import { interpolant } from './interpolant.js';
 import { estimateOrder, type Tableau } from './tableaux.js';
 import { vectorsOf, weightsOf, type Vectors, type Weights } from './vectors.js';
@@ -107,10 +107,12 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
 
   start({ state, residue }: Point<T>, constants: Constants<T>, memory?: readonly number[]): void {
     const { vectors, clock, fields } = this;
-    for (const field of Object.values(fields)) field.setConstants(constants);
-    if (!this.settings.step) this.pulses = Pulses.of(this.system.rates, this.system.variables, constants);
-    if (constants !== this.constants) this.recurrences = undefined;
-    this.constants = constants;
+    if (constants !== this.constants) {
+      for (const field of Object.values(fields)) field.setConstants(constants);
+      if (!this.settings.step) this.pulses = Pulses.of(this.system.rates, this.system.variables, constants);
+      this.recurrences = undefined;
+      this.constants = constants;
+    }
     clock.rest();
     this.here = { state: vectors.from(state), residue: vectors.from(residue), rate: this.here.rate };
     [this.time, this.values] = [vectors.endOf(clock), undefined];
@@ -276,13 +278,12 @@ export class RungeKuttaStepper<T> implements Stepper<T> {
   private checkRange(): void {
     const { A, clock, system, constants } = this;
     if (A.maxExponent > NARROW_RANGE || Branches.of(system).switches.length > 0) return;
-    const { tape, scalars } = (this.recurrences ??= recurrencesOf(system, constants));
-    const slots = ifDefined(() => this.recurrences?.values(Array.from(this.here.state), () => this.time));
-    const culprit = slots && harmfulUnderflow(tape, A, scalars, (slot) => slots[slot], clock);
-    if (!culprit) return;
-    const end = clock.exactEnd();
+    const recurrences = (this.recurrences ??= recurrencesOf(system, constants));
+    const slots = ifDefined(() => recurrences.values(Array.from(this.here.state), () => this.time));
+    const fault = slots && underflowFault(recurrences, A, (slot) => slots[slot], clock);
+    if (!fault) return;
     clock.rest();
-    throw underflow(A, culprit, end);
+    throw fault;
   }
 
   private fault(when: string, advice = ''): Stall {

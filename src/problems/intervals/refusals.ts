@@ -5,7 +5,7 @@ import { constantsOf } from '../../integrator/problem.js';
 import { readDirections } from '../../integrator/sensitivity.js';
 import { systemOf } from '../../integrator/system.js';
 import { ONE } from '../../model/algebra.js';
-import { breaksIn, mayBreak } from '../../model/breaks.js';
+import { breaksIn, mayBreak, noProvedSensitivity } from '../../model/breaks.js';
 import { handleOf } from '../../model/derived-starts.js';
 import { directionalDerivative } from '../../model/differentiate.js';
 import type { Expression } from '../../model/expression.js';
@@ -76,11 +76,5 @@ function refuseBreaks<T>(A: EnclosingArithmetic<T>, model: Model, givens: Givens
     // Each step sees to those that depend on the state or the time.
     .filter(({ node }) => !(usesOf(node) & VARYING))
     .find((one) => mayBreak(A, one, (part) => constants.values([part])[0]));
-  if (found)
-    throw new ModelError(
-      'not-smooth',
-      'this may have a kink or a jump at the given parameters, so it has no proved sensitivity. ' +
-        'Move the parameter, or leave it out of the sensitivity.',
-      found.node.place,
-    );
+  if (found) throw noProvedSensitivity(found.node);
 }

@@ -4,7 +4,6 @@ import * as Q from '../../arithmetic/exact.js';
 import type { Numeric } from '../../arithmetic/numeric.js';
 import type { Constants } from '../../integrator/constants.js';
 import { Flow } from '../../integrator/flow.js';
-import { readExact } from '../../integrator/givens.js';
 import { pieceAt, stateAt } from '../../integrator/piece.js';
 import { Run, type OutputOptions, type Plan, type View } from '../../integrator/run.js';
 import type { Schedule } from '../../integrator/schedule.js';
@@ -91,9 +90,7 @@ export class IntervalRun<T> extends Run<T> {
     only: readonly T[],
   ): Values<T> {
     const { flow } = this;
-    // It refuses a time that is out of range.
-    super.denseState(pieces, given, span, only);
-    const wanted = readExact(given, 'the time', flow.arithmetic);
+    const wanted = this.locate(pieces, given, span).time;
     const distance = (end: Q.Exact): Q.Exact => Q.abs(Q.sub(wanted, end));
     const end = span[Q.compare(distance(span[0]), distance(span[1])) < 0 ? 0 : 1];
     const time = pieceAt(pieces, wanted) ? wanted : Q.inPlaceOf(end, wanted);

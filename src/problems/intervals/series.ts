@@ -6,8 +6,8 @@ import type { Constants } from '../../integrator/constants.js';
 import { showTime } from '../../integrator/diagnosis.js';
 import { sizeOf } from '../../integrator/sizes.js';
 import { Stall } from '../../integrator/stepper.js';
-import { tapeOf, type System } from '../../integrator/system.js';
-import { Recurrences } from '../../jet/recurrences.js';
+import { recurrencesOf, type System } from '../../integrator/system.js';
+import type { Recurrences } from '../../jet/recurrences.js';
 import type { Tape } from '../../jet/tape.js';
 import { ArithmeticError } from '../../support/errors.js';
 
@@ -27,9 +27,8 @@ export class ProvedSeries<T> {
     system: System,
     constants: Constants<T>,
   ) {
-    this.tape = tapeOf(system, constants.params);
-    this.recurrences = new Recurrences(this.tape, A);
-    this.recurrences.scalars = constants.values(this.tape.scalars);
+    this.recurrences = recurrencesOf(system, constants);
+    this.tape = this.recurrences.tape;
   }
 
   /**

@@ -8,6 +8,7 @@ import { ArithmeticError, ifDefined } from '../../../support/errors.js';
 import { converter } from '../../arithmetics.js';
 import { Constants } from '../../constants.js';
 import { SKETCH, type Instant } from '../../pulses/pulses.js';
+import { log2Markov } from '../../radau-nodes.js';
 import type { Piece } from '../../stepper.js';
 import type { System } from '../../system.js';
 import { gauge, valuesAt } from '../gauge.js';
@@ -27,13 +28,6 @@ const EXPONENTIAL_BEND = 1 / 64;
 const AT_ZERO = 6;
 
 const HALF = Q.ratio(1, 2);
-
-/**
- * Markov's inequality: on [0, 1], the slope of a polynomial is at most `2 degree^2` times its size. This is log2 of the factor.
- */
-export function log2Markov(degree: number): number {
-  return 1 + 2 * Math.log2(degree);
-}
 
 /** Parts of a step. */
 export interface Span<T> {

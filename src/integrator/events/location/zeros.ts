@@ -7,9 +7,9 @@ import * as Q from '../../../arithmetic/exact.js';
 import { horner } from '../../../arithmetic/horner.js';
 import { multiplyVector } from '../../../arithmetic/matrix.js';
 import { logSum } from '../../control/noise.js';
-import { Interpolation } from '../../radau-nodes.js';
+import { Interpolation, log2Markov } from '../../radau-nodes.js';
 import { sizeOf } from '../../sizes.js';
-import { log2Markov, type AlongStep, type Span } from './along-step.js';
+import type { AlongStep, Span } from './along-step.js';
 import { passagesOf, type Passage } from './roots.js';
 
 /** The degree of an interpolant. Its error falls as the next power of its span's length. */
